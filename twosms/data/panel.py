@@ -1,0 +1,40 @@
+"""The validated form in which every estimator receives its data."""
+
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import NDArray
+
+from twosms._typing import FloatArray, IntArray
+
+
+@dataclass(frozen=True, eq=False)
+class Panel:
+    """Rows with an observed outcome, sorted by individual and then by period.
+
+    The arrays are C-contiguous and share no memory with the user's data. A cross-section is a
+    panel with one row per individual and no missing regressor.
+    """
+
+    y: NDArray[np.int8]
+    """The outcome, 0 or 1."""
+    x: FloatArray
+    """One column a regressor. NaN marks a missing value; nothing is infinite."""
+    period: IntArray
+    """Time counted in steps, so that neighbouring periods differ by exactly one."""
+    starts: IntArray
+    """Individual i owns the rows from starts[i] up to starts[i + 1], and has at least one."""
+    outcome: str
+    names: tuple[str, ...]
+    cluster: IntArray | None = None
+    """Each individual's cluster, numbered from zero without holes."""
+    weights: FloatArray | None = None
+    """Each row's sampling weight, in a cross-section."""
+    n_input_rows: int = 0
+    """Rows that the user gave, before any was dropped."""
+    notes: tuple[str, ...] = ()
+    """What was dropped, recoded or inferred, as sentences for the summary."""
+
+    @property
+    def n_entities(self) -> int:
+        return len(self.starts) - 1
