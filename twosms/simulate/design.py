@@ -1,0 +1,175 @@
+"""A data-generating process with known coefficients."""
+
+import math
+from collections.abc import Callable, Sequence
+from dataclasses import KW_ONLY, dataclass
+from typing import NamedTuple
+
+import numpy as np
+import pandas as pd
+from numpy.random import Generator
+from numpy.typing import ArrayLike, NDArray
+
+from twosms._checks import suggest, whole_number
+from twosms._typing import FloatArray, IntArray
+from twosms.errors import OptionError
+
+Shape = tuple[int, int, int]
+Seed = int | Generator | np.random.SeedSequence | None
+
+
+def _normal_regressors(rng: Generator, shape: Shape) -> FloatArray:
+    return rng.standard_normal(shape)
+
+
+def _mean_of_first_regressor(rng: Generator, x: FloatArray) -> FloatArray:
+    return np.asarray(x[:, :, 0].mean(axis=1))
+
+
+def _logistic_errors(rng: Generator, x: FloatArray) -> FloatArray:
+    return rng.logistic(scale=math.sqrt(3) / math.pi, size=x.shape[:2])
+
+
+@dataclass(frozen=True)
+class Design:
+    """The process y_it = 1[x_it'β + γ y_i,t−1 + α_i − ε_it > 0], with no lag in the first period.
+
+    Each random part is a function of a NumPy generator, and must draw from that generator alone.
+    """
+
+    beta: Sequence[float]
+    """The coefficients of x1, x2, …"""
+    gamma: float | None = None
+    """The coefficient of the lagged outcome. None makes the model static; 0.0 does not."""
+    _: KW_ONLY
+    periods: int = 5
+    """One period makes a cross-section, in which `intercept` takes the place of the effects."""
+    intercept: float = 0.0
+    """A constant in the index. Only a cross-section identifies it."""
+    regressors: Callable[[Generator, Shape], ArrayLike] = _normal_regressors
+    """(rng, (n, periods, k)) → x of that shape. By default, independent standard normals."""
+    effects: Callable[[Generator, FloatArray], ArrayLike] = _mean_of_first_regressor
+    """(rng, x) → α of shape (n,). By default, each individual's mean of x1."""
+    errors: Callable[[Generator, FloatArray], ArrayLike] = _logistic_errors
+    """(rng, x) → ε of shape (n, periods). By default, logistic with variance one."""
+    observed: Callable[[Generator, FloatArray], ArrayLike] | None = None
+    """(rng, x) → which rows to keep, of shape (n, periods). By default, all."""
+
+    def __post_init__(self) -> None:
+        beta = _numbers("beta", self.beta, ndim=1)
+        if not beta.any():
+            raise OptionError(f"beta needs a nonzero coefficient, but is {self.beta!r}.")
+        object.__setattr__(self, "beta", tuple(beta.tolist()))
+        _numbers("intercept", self.intercept, ndim=0)
+        whole_number("periods", self.periods)
+        if self.gamma is not None:
+            _numbers("gamma", self.gamma, ndim=0)
+            if self.periods == 1:
+                raise OptionError("One period has no lag. Leave gamma out, or add periods.")
+        for part in ("regressors", "effects", "errors", "observed"):
+            function = getattr(self, part)
+            if not callable(function) and not (part == "observed" and function is None):
+                raise OptionError(f"{part} must be a function, not {function!r}.")
+
+    @property
+    def formula(self) -> str:
+        """The formula that fits a sample, such as "y ~ x1 + x2"."""
+        return "y ~ " + " + ".join(self._names)
+
+    def sample(self, n: int, rng: Seed = None) -> pd.DataFrame:
+        """A long frame of n individuals, with the columns id, time, y, x1, x2, …"""
+        y, x, entity, time = draw(self, whole_number("n", n), generator(rng))
+        regressors = dict(zip(self._names, x.T, strict=True))
+        return pd.DataFrame({"id": entity, "time": time, "y": y.astype(np.int64), **regressors})
+
+    def truth(self, normalize: bool | str = True) -> "pd.Series[float]":
+        """The true coefficients, labelled and scaled as `fit(normalize=...).params` would be.
+
+        `normalize=False` gives them as the design states them. That is the scale of `HKLogit`
+        only if the errors are standard logistic.
+        """
+        values = dict(zip(self._names, self.beta, strict=True))
+        if self.periods == 1:
+            values = {"Intercept": self.intercept, **values}
+        scale = _scale(values, normalize)
+        if self.gamma is not None:
+            values["y.L1"] = self.gamma
+        return pd.Series(values, dtype=float, name="truth") / scale
+
+    @property
+    def _names(self) -> list[str]:
+        return [f"x{j + 1}" for j in range(len(self.beta))]
+
+
+class Sample(NamedTuple):
+    """Long arrays, sorted by individual and then by period."""
+
+    y: NDArray[np.int8]
+    x: FloatArray
+    entity: IntArray
+    time: IntArray
+
+
+def draw(design: Design, n: int, rng: Generator) -> Sample:
+    """One sample of n individuals."""
+    periods, k = design.periods, len(design.beta)
+    x = _checked("regressors", design.regressors(rng, (n, periods, k)), (n, periods, k))
+    # einsum keeps clear of BLAS, whose threads could change the rounding between workers.
+    index = np.einsum("ntk,k->nt", x, np.asarray(design.beta)) + design.intercept
+    if periods > 1:
+        index += _checked("effects", design.effects(rng, x), (n,))[:, None]
+    index -= _checked("errors", design.errors(rng, x), (n, periods))
+
+    y = (index > 0).astype(np.int8)
+    if design.gamma:
+        for t in range(1, periods):
+            y[:, t] = index[:, t] + design.gamma * y[:, t - 1] > 0
+
+    entity = np.repeat(np.arange(n, dtype=np.int64), periods)
+    time = np.tile(np.arange(periods, dtype=np.int64), n)
+    sample = Sample(y.ravel(), x.reshape(-1, k), entity, time)
+    if design.observed is None:
+        return sample
+    keep = np.flatnonzero(_checked("observed", design.observed(rng, x), (n, periods)))
+    return Sample(sample.y[keep], sample.x[keep], entity[keep], time[keep])
+
+
+def generator(rng: Seed) -> Generator:
+    """The generator that a user's `rng` argument stands for."""
+    try:
+        return np.random.default_rng(rng)
+    except (TypeError, ValueError):
+        raise OptionError(
+            f"rng must be None, a whole number of at least 0 or a NumPy Generator, not {rng!r}."
+        ) from None
+
+
+def _scale(slopes: dict[str, float], normalize: bool | str) -> float:
+    if isinstance(normalize, bool):
+        return math.hypot(*slopes.values()) if normalize else 1.0
+    if not isinstance(normalize, str) or normalize not in slopes:
+        raise OptionError(f"normalize={normalize!r} is no regressor. {suggest(normalize, slopes)}")
+    if slopes[normalize] == 0:
+        raise OptionError(f"The true coefficient of {normalize} is zero. Normalize on another.")
+    return abs(slopes[normalize])
+
+
+def _numbers(name: str, value: object, ndim: int) -> FloatArray:
+    array = np.asarray(value, dtype=object)
+    if array.ndim == ndim and all(_is_finite(item) for item in array.flat):
+        return array.astype(np.float64)
+    wanted = "a sequence of finite numbers" if ndim else "a finite number"
+    raise OptionError(f"{name} must be {wanted}, not {value!r}.")
+
+
+def _is_finite(value: object) -> bool:
+    return isinstance(value, int | float | np.integer | np.floating) and math.isfinite(value)
+
+
+def _checked(part: str, values: ArrayLike, shape: tuple[int, ...]) -> FloatArray:
+    array = np.asarray(values, dtype=np.float64)
+    if array.shape != shape:
+        raise OptionError(f"The design's {part} must have shape {shape}, not {array.shape}.")
+    if not np.isfinite(array).all():
+        raise OptionError(f"The design's {part} must be finite, but hold NaN or infinity.")
+    return array
