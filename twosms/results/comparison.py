@@ -1,0 +1,178 @@
+"""Several fits side by side, on one normalisation."""
+
+import textwrap
+from collections.abc import Iterable, Iterator, Mapping
+from itertools import zip_longest
+
+import pandas as pd
+
+from twosms.errors import OptionError
+from twosms.results import summary, uncertainty
+from twosms.results.blocks import (
+    Numeral,
+    Remarks,
+    Row,
+    Table,
+    count,
+    level_name,
+    listing,
+    number,
+    percent,
+)
+from twosms.results.document import Summary
+from twosms.results.record import Record
+from twosms.results.results import Results
+
+_HEADING_WIDTH = 18
+
+
+class Comparison(Summary):
+    """The table that `compare` returns."""
+
+    def __init__(self, results: Mapping[str, Results], level: float) -> None:
+        self._results, self._level = dict(results), level
+        records = {label: result._record for label, result in results.items()}
+        columns = list(records.values())
+        table = Table(_header(records), [_coefficients(columns, level), _facts(columns)], "c")
+        super().__init__(
+            f"Estimates for {listing(list(dict.fromkeys(r.outcome for r in columns)))}",
+            [
+                table,
+                Remarks(None, list(_legend(records, level))),
+                Remarks("Warnings", _by_column(records, level)),
+            ],
+        )
+
+    def tidy(self) -> pd.DataFrame:
+        """Every result's `tidy()` on the common scale, indexed by model and coefficient."""
+        tables = {label: result.tidy(self._level) for label, result in self._results.items()}
+        return pd.concat(tables, names=["model"])
+
+
+def compare(
+    results: Iterable[Results] | Mapping[str, Results],
+    normalize: bool | str | None = None,
+    level: float = 0.95,
+) -> Comparison:
+    """A table with one column for each result, and an interval under each estimate.
+
+    Args:
+        results: A list of results, or a dict from column headings to results.
+        normalize: A regressor's name, or True for unit-norm β. By default, the regressor that a
+            result is already normalised on, if all of them have it; else unit norm.
+        level: Of the intervals.
+    """
+    labelled = _labelled(results)
+    if normalize is None:
+        normalize = _common_scale([result._record for result in labelled.values()])
+    for label, result in labelled.items():
+        try:
+            labelled[label] = result.renormalize(normalize)
+        except OptionError as error:
+            raise OptionError(f"Result {label} cannot take this normalisation: {error}") from None
+    return Comparison(labelled, uncertainty.checked_level(level))
+
+
+def _labelled(results: object) -> dict[str, Results]:
+    labelled = {}
+    if isinstance(results, Mapping):
+        labelled = {str(label): result for label, result in results.items()}
+    elif isinstance(results, Iterable):
+        labelled = {f"({i})": result for i, result in enumerate(results, start=1)}
+    if not labelled or not all(isinstance(result, Results) for result in labelled.values()):
+        raise OptionError(
+            "compare takes a list or a dict of fitted results, such as "
+            "compare([first.fit(), second.fit()])."
+        )
+    return labelled
+
+
+def _regressors(record: Record) -> tuple[str, ...]:
+    return record.names[: record.n_slopes]
+
+
+def _common_scale(records: list[Record]) -> bool | str:
+    for record in records:
+        if all(record.normalize in _regressors(other) for other in records):
+            return record.normalize
+    return True
+
+
+def _header(records: Mapping[str, Record]) -> list[Row]:
+    titles = [textwrap.wrap(record.estimator, _HEADING_WIDTH) for record in records.values()]
+    return [["", *records], *(["", *line] for line in zip_longest(*titles, fillvalue=""))]
+
+
+def _coefficients(records: list[Record], level: float) -> list[Row]:
+    regressors = [name for record in records for name in _regressors(record)]
+    lags = [name for record in records for name in record.names[record.n_slopes :]]
+    columns = [_cells(record, level) for record in records]
+    rows: list[Row] = []
+    for name in dict.fromkeys(regressors + lags):
+        estimates, intervals = zip(*(column.get(name, ("", "")) for column in columns), strict=True)
+        rows.append([name, *estimates])
+        if any(intervals):
+            rows.append(["", *intervals])
+    return rows
+
+
+def _cells(record: Record, level: float) -> dict[str, tuple[str, str]]:
+    """The estimate and the interval of each coefficient."""
+    intervals = [""] * len(record.names)
+    if uncertainty.has_intervals(record):
+        ends = zip(uncertainty.intervals(record, level), uncertainty.fixed(record), strict=True)
+        intervals = [
+            "fixed" if fixed else Numeral(f"[{number(low)}, {number(high)}]")
+            for (low, high), fixed in ends
+        ]
+    cells = zip(map(number, record.estimate), intervals, strict=True)
+    return dict(zip(record.names, cells, strict=True))
+
+
+def _facts(records: list[Record]) -> list[Row]:
+    several_outcomes = len({record.outcome for record in records}) > 1
+    rows = [
+        ["Outcome", *(r.outcome if several_outcomes else "" for r in records)],
+        ["Observations", *(count(r.nobs) for r in records)],
+        ["Individuals", *(count(r.n_entities if r.panel else None) for r in records)],
+        ["Pairs", *(count(r.n_pairs if r.panel else None) for r in records)],
+        ["Matched terms", *(count(r.n_matched) for r in records)],
+        ["Signed rightly", *(percent(r.share_right) for r in records)],
+        ["Maximum proved", *map(_proved, records)],
+    ]
+    return [row for row in rows if any(row[1:])]
+
+
+def _proved(record: Record) -> str:
+    if record.solution is None:
+        return ""
+    return "yes" if record.solution.certified else "no"
+
+
+def _legend(records: Mapping[str, Record], level: float) -> Iterator[str]:
+    first = next(iter(records.values()))
+    yield f"Normalisation: {summary.normalisation(first)}."
+    methods = _grouped({label: [r.inference] for label, r in records.items() if r.inference})
+    if methods:
+        uses = "; ".join(f"{method} in {listing(labels)}" for method, labels in methods.items())
+        yield f"In brackets, {level_name(level)} intervals: {uses}."
+    if first.normalize is True and len({frozenset(_regressors(r)) for r in records.values()}) > 1:
+        yield (
+            "The regressors differ between columns, so their unit norms are different scales. "
+            "To compare sizes, pass a shared regressor's name as normalize."
+        )
+
+
+def _by_column(records: Mapping[str, Record], level: float) -> list[str]:
+    """Each warning once, after the columns that it concerns."""
+    found = _grouped({label: summary.warnings(record, level) for label, record in records.items()})
+    return [f"{', '.join(labels)}: {warning}" for warning, labels in found.items()]
+
+
+def _grouped(sentences: Mapping[str, list[str]]) -> dict[str, list[str]]:
+    """From each column's sentences to each sentence's columns."""
+    labels: dict[str, list[str]] = {}
+    for label, own in sentences.items():
+        for sentence in own:
+            labels.setdefault(sentence, []).append(label)
+    return labels
