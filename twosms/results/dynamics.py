@@ -44,37 +44,36 @@ def measure_dynamics(panel: Panel, scales: FloatArray) -> list[Dynamics]:
     """One entry a regressor. The scales are rough sizes, which keep fourth powers in range."""
     sums = [_Sums() for _ in panel.names]
     with np.errstate(all="ignore"):
-        for rows, starts in _blocks(panel.starts):
+        for rows, owner in _blocks(panel.starts):
             period = panel.period[rows]
-            complete = _Calendar(period, starts)
+            complete = _Calendar(period, owner)
             for j, total in enumerate(sums):
-                x = panel.x[rows, j] / scales[j]
+                x = panel.x[rows, j] * (1 / scales[j])
                 missing = np.isnan(x)
                 if not missing.any():
                     total.add(x, complete)
                 elif len(kept := np.flatnonzero(~missing)):
-                    total.add(
-                        x[kept], _Calendar(period[kept], np.unique(kept.searchsorted(starts)))
-                    )
+                    total.add(x[kept], _Calendar(period[kept], owner[kept]))
         return [Dynamics(total.trend(), total.common(), total.persistence()) for total in sums]
 
 
 def _blocks(starts: IntArray) -> Iterator[tuple[slice, IntArray]]:
-    """The rows of each block, and where its individuals start within it."""
+    """The rows of each block, and the individual of each row, counted from zero."""
     cuts = starts.searchsorted(np.arange(0, starts[-1], _BLOCK_ROWS)).tolist()
     for first, last in pairwise([*cuts, len(starts) - 1]):
         if last > first:
-            yield slice(starts[first], starts[last]), starts[first : last + 1] - starts[first]
+            lengths = starts[first + 1 : last + 1] - starts[first:last]
+            yield slice(starts[first], starts[last]), np.arange(last - first).repeat(lengths)
 
 
 class _Calendar:
     """When the rows of a block were observed: the part of the work that regressors share."""
 
-    def __init__(self, period: IntArray, starts: IntArray) -> None:
-        self._firsts, self._lengths = starts[:-1], np.diff(starts)
+    def __init__(self, period: IntArray, owner: IntArray) -> None:
+        self._owner, self._weights = owner, 1 / np.bincount(owner)
         self.time = self.demeaned(period.astype(np.float64))
-        follows = np.diff(period) == 1
-        follows[starts[1:-1] - 1] = False
+        self.time_squares = _dot(self.time, self.time)
+        follows = (period[1:] - period[:-1] == 1) & (owner[1:] == owner[:-1])
         self.steps = follows.astype(np.float64)
         """One where the next row is the same individual's next period, else zero."""
         self.double_steps = self.steps[1:] * self.steps[:-1]
@@ -82,8 +81,9 @@ class _Calendar:
         self.steps_by_period = self.by_period(self.steps)
 
     def demeaned(self, values: FloatArray) -> FloatArray:
-        means = np.add.reduceat(values, self._firsts) / self._lengths
-        return values - means.repeat(self._lengths)
+        means: FloatArray = np.bincount(self._owner, values) * self._weights
+        spread = means.take(self._owner)
+        return np.subtract(values, spread, out=spread)
 
     def by_period(self, changes: FloatArray) -> FloatArray:
         return np.bincount(self._bins, changes, _PERIOD_BINS).astype(np.float64, copy=False)
@@ -98,18 +98,28 @@ class _Sums:
         self._persistence = np.zeros(3)
 
     def add(self, x: FloatArray, calendar: _Calendar) -> None:
-        level, time = calendar.demeaned(x), calendar.time
-        product = level * time
-        self._trend += product.sum(), _dot(product, product), _dot(level, level), _dot(time, time)
+        self._add_levels(calendar.demeaned(x), calendar)
+        self._add_changes(x[1:] - x[:-1], calendar)
 
-        change = (x[1:] - x[:-1]) * calendar.steps
-        square = change * change
+    # Both work in place: fresh memory costs more here than the arithmetic.
+
+    def _add_levels(self, level: FloatArray, calendar: _Calendar) -> None:
+        squares = _dot(level, level)
+        product = np.multiply(level, calendar.time, out=level)
+        self._trend += product.sum(), _dot(product, product), squares, calendar.time_squares
+
+    def _add_changes(self, change: FloatArray, calendar: _Calendar) -> None:
+        change *= calendar.steps
         self._changes[0] += calendar.steps_by_period
         self._changes[1] += calendar.by_period(change)
+        excess = change[1:] * change[:-1]
+        square = np.square(change, out=change)
         self._changes[2] += calendar.by_period(square)
 
-        short = (square[1:] + square[:-1]) * calendar.double_steps
-        excess = short + 4 * change[1:] * change[:-1]  # 2 (two-period change)² − short
+        short = square[1:] + square[:-1]
+        short *= calendar.double_steps
+        excess *= 4
+        excess += short  # now 2 (two-period change)² − short
         self._persistence += excess.sum(), _dot(excess, excess), short.sum()
 
     def trend(self) -> Measure:
@@ -120,16 +130,17 @@ class _Sums:
         return _ratio(*self._persistence.tolist())
 
     def common(self) -> Measure:
-        counts, totals, squares = self._changes[:, self._changes[2] > 0]
-        if not 0 < squares.sum() < math.inf:
+        periods = self._changes.take(self._changes[2].nonzero()[0], axis=1).T.tolist()
+        scale = sum(squares for _, _, squares in periods)
+        if not 0 < scale < math.inf:
             return Measure()
         # Products of two different individuals' changes: a period with one individual adds nothing.
-        shared = ((totals**2 - squares) / np.maximum(counts - 1, 1)).sum()
+        shared = sum((total * total - squares) / max(n - 1, 1) for n, total, squares in periods)
+        chi_squared = sum(total * total / squares for _, total, squares in periods)
         # The chi-squared tail bound of Laurent and Massart at exp(−10), widened because
         # neighbouring changes are correlated.
-        chance = len(counts) + math.sqrt(60 * len(counts)) + 40
-        share = min(max(float(shared / squares.sum()), 0.0), 1.0)
-        return Measure(share, bool((totals**2 / squares).sum() > chance))
+        chance = len(periods) + math.sqrt(60 * len(periods)) + 40
+        return Measure(min(max(shared / scale, 0.0), 1.0), chi_squared > chance)
 
 
 def _ratio(total: float, sum_of_squares: float, scale: float) -> Measure:

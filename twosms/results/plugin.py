@@ -28,9 +28,12 @@ class MaketablesPlugin:
 
     @property
     def latex_labels(self) -> dict[str, str]:
-        """Names escaped for LaTeX, for `ETable(labels=...)`: maketables leaves them as they are."""
+        """Names escaped for LaTeX, which maketables does not do by itself.
+
+        Use as `ETable(results, labels=result.latex_labels, cat_template="")`.
+        """
         names = (self._record.outcome, *self._record.names)
-        parts = [part for name in names for part in (name, *name.split(":"))]
+        parts = [part for name in names for part in (name, *name.split(":"))]  # of interactions
         return {part: latex.escape(part) for part in parts}
 
     @property

@@ -1,0 +1,118 @@
+"""Records and evidence built without an estimator."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from twosms.data.panel import Panel
+from twosms.results import Diagnostics, Evidence, Record, Results
+from twosms.search.solution import Solution
+
+
+def record(**changes):
+    """A two-step fit with unit-norm slopes (0.6, −0.8) and γ = 0.1."""
+    estimate = np.array([0.6, -0.8, 0.1])
+    draws = estimate + 0.1 * np.random.default_rng(0).standard_normal((399, 3))
+    draws /= np.linalg.norm(draws[:, :2], axis=1, keepdims=True)
+    grid = np.linspace(-1, 1, 21)
+    base = Record(
+        estimator="Two-step maximum score",
+        outcome="buy",
+        names=("income", "price", "buy.L1"),
+        n_slopes=2,
+        estimate=estimate,
+        normalize=True,
+        nobs=12_500,
+        n_entities=2_500,
+        n_pairs=350,
+        share_right=0.8,
+        search="exact sweep",
+        diagnostics=Diagnostics(),
+        solution=Solution(estimate[:2].copy(), 210.0, 210.0, True),
+        n_terms=900,
+        n_matched=600,
+        kernel="epanechnikov",
+        terms="all",
+        bandwidth=1.2,
+        inference="reshaped bootstrap",
+        draws=draws,
+        profiles=np.array([[value + grid, 210 - 50 * grid**2] for value in estimate]),
+        bandwidth_path=np.array([[0.3, 0.6, 1.2, 2.4], [np.nan, 0.2, 0.1, 0.15]]),
+    )
+    return replace(base, **changes)
+
+
+def result(**changes):
+    return Results(record(**changes))
+
+
+COVARIANCE = np.array([[0.04, 0.01, 0.0], [0.01, 0.09, -0.02], [0.0, -0.02, 0.25]])
+
+
+def logit(**changes):
+    own = {
+        "estimator": "Conditional logit",
+        "estimate": np.array([3.0, -4.0, 0.5]),
+        "normalize": False,
+        "draws": None,
+        "covariance": COVARIANCE,
+        "solution": None,
+        "inference": "normal",
+        "bandwidth_on_index": False,
+    }
+    return result(**{**own, **changes})
+
+
+def with_lag_draws(values):
+    """A result whose draws of γ are these, and whose slopes never move."""
+    draws = np.tile([0.6, -0.8, 0.0], (len(values), 1))
+    draws[:, 2] = values
+    return result(draws=draws)
+
+
+def regressors(rng, n, periods=5, k=2, rho=0.0):
+    """Stationary AR(1) regressors of shape (individuals, periods, k)."""
+    x = rng.standard_normal((n, periods, k))
+    for t in range(1, periods):
+        x[:, t] = rho * x[:, t - 1] + np.sqrt(1 - rho**2) * x[:, t]
+    return x
+
+
+def outcomes(rng, x):
+    """The paper's model, with β = 1 and γ = −1."""
+    index = np.nan_to_num(x).sum(axis=2) + np.nan_to_num(x[:, :, -1]).mean(axis=1, keepdims=True)
+    index -= rng.logistic(scale=np.sqrt(3) / np.pi, size=index.shape)
+    y = np.zeros(index.shape, dtype=np.int8)
+    for t in range(y.shape[1]):
+        y[:, t] = index[:, t] - (y[:, t - 1] if t else 0) > 0
+    return y
+
+
+def evidence(x, y, **changes):
+    """Step-1 evidence from a balanced panel, in which x may be missing."""
+    n, periods, k = x.shape
+    rows, entity = [np.empty((0, k))], [np.empty(0, dtype=np.int64)]
+    for s in range(1, periods - 1):
+        for t in range(s + 2, periods - 1):
+            row = (y[:, t] - y[:, s])[:, None] * (x[:, t] - x[:, s])
+            alike = (y[:, s - 1] == y[:, t - 1]) & (y[:, s + 1] == y[:, t + 1])
+            used = alike & (y[:, s] != y[:, t]) & ~np.isnan(row).any(axis=1)
+            rows.append(row[used])
+            entity.append(np.flatnonzero(used))
+    panel = Panel(
+        y=y.ravel(),
+        x=x.reshape(-1, k).astype(float),
+        period=np.tile(np.arange(periods), n),
+        starts=np.arange(n + 1) * periods,
+        outcome="y",
+        names=tuple(f"x{j + 1}" for j in range(k)),
+        n_input_rows=n * periods,
+    )
+    base = Evidence(
+        panel=panel,
+        rows=np.concatenate(rows).astype(float),
+        entity=np.concatenate(entity),
+        slopes=np.ones(k) / np.sqrt(k),
+        needs_exchangeable=True,
+    )
+    return replace(base, **changes)
