@@ -65,7 +65,7 @@ def test_truth_follows_the_normalisation():
 def test_only_a_dynamic_design_has_gamma_and_only_a_cross_section_an_intercept():
     assert list(Design([1]).truth().index) == ["x1"]
     assert list(Design([1], gamma=0).truth().index) == ["x1", "y.L1"]
-    assert Design([4], periods=1, intercept=3).truth().to_dict() == {"Intercept": 0.6, "x1": 0.8}
+    assert Design([4], periods=1, intercept=3).truth().to_dict() == {"x1": 0.8, "Intercept": 0.6}
 
 
 def test_an_unobserved_period_still_feeds_the_next_lag():

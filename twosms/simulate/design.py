@@ -90,7 +90,7 @@ class Design:
         """
         values = dict(zip(self._names, self.beta, strict=True))
         if self.periods == 1:
-            values = {"Intercept": self.intercept, **values}
+            values["Intercept"] = self.intercept
         scale = _scale(values, normalize)
         if self.gamma is not None:
             values["y.L1"] = self.gamma
