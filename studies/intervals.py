@@ -1,0 +1,170 @@
+"""Measure the coverage and length of every interval, and the precision of the defaults.
+
+Writes intervals.md and intervals.csv. An interrupted run resumes where it stopped.
+"""
+
+from collections.abc import Callable, Iterator
+from itertools import product
+
+import designs
+import harness
+import pandas as pd
+import published
+import report
+from harness import Cell
+
+REPLICATIONS = {2500: 1000, 20_000: 500}
+PAPER_DESIGNS = ("design1", "design2", "design3", "design5", "design8")
+DEFAULTS = ("two_step+auto", "smoothed+auto")
+OTHER_INTERVALS = ("two_step+numerical", "two_step+m_out_of_n", "two_step+ordinary")
+COMPARED_ON = [*product(["design1", "skewed"], REPLICATIONS), ("design3", 2500), ("discrete", 2500)]
+RIVALS = {
+    "hk_logit_dummy+auto": "persistent_logit",
+    "hk_max_score_dummy+auto": "persistent",
+    "max_score+auto": "cross_section",
+    "static_max_score+auto": "static_panel",
+}
+
+# The most that the smoothed RMSE should be, as a share of the published HK logit's: (β, γ).
+SMOOTHED_TARGETS = {"design1": (1.4, 0.95), "design3": (1.0, 0.7), "design5": (0.7, 0.5)}
+
+Rows = pd.DataFrame  # one for each cell and parameter, with a column for each statistic
+
+
+def plan() -> Iterator[Cell]:
+    for n, count in REPLICATIONS.items():
+        for design, method in product([*PAPER_DESIGNS, *designs.WITHIN_ASSUMPTIONS], DEFAULTS):
+            yield Cell("coverage", design, n, method, count)
+        for design in PAPER_DESIGNS:
+            yield Cell("precision", design, n, "two_step", count)
+        for design in SMOOTHED_TARGETS:
+            yield Cell("smoothing", design, n, "smoothed", count)
+        for design in ["design1", *designs.BREAKING_ASSUMPTIONS]:
+            for method in (*DEFAULTS, "hk_logit+auto"):
+                yield Cell("broken", design, n, method, count)
+    for (design, n), method in product(COMPARED_ON, DEFAULTS + OTHER_INTERVALS):
+        yield Cell("methods", design, n, method, REPLICATIONS[n])
+    for method, design in RIVALS.items():
+        yield Cell("rivals", design, 2500, method)
+    yield Cell("large", "skewed", 200_000, "smoothed+auto", 200)
+
+
+def coverage(rows: Rows) -> str:
+    rows = rows.assign(length_ratio=rows["length"] / (3.92 * rows["rmse"]))
+    too_long = rows["design"].isin(designs.PAPER) & (rows["length_ratio"] > 1.4)
+    table = report.by_cell(rows, {"coverage": 1, "rmse": 1, "length": 0, "length_ratio": 2})
+    table["misses"] = misses(rows, coverage=~rows["coverage"].between(91, 99), length=too_long)
+    text = (
+        "The targets are coverage of 91–99% and, on the paper's designs, a length ratio (the mean "
+        "length over 3.92 × RMSE) of at most 1.4."
+    )
+    return report.section("Default 95% intervals", text, table) + no_state_dependence(rows)
+
+
+def no_state_dependence(rows: Rows) -> str:
+    rows = rows[(rows["parameter"] == report.GAMMA) & (rows["truth"] == 0)]
+    if rows.empty:
+        return ""
+    table = report.by_cell(rows, {"rejection": 1})
+    table["misses"] = misses(rows, rejection=rows["rejection"] > 8)
+    return "\n" + report.section("Rejections of a true γ = 0 at 5%", "The target is 8%.", table)
+
+
+def large(rows: Rows) -> str:
+    table = report.by_cell(rows, {"coverage": 1, "bias": 2, "sd": 2, "length": 1})
+    table["misses"] = misses(rows, coverage=rows["coverage"] < 90)
+    text = "Smoothing bias would show here first. The target is coverage of at least 90%."
+    return report.section("The smoothed intervals in a large sample", text, table)
+
+
+def precision(rows: Rows) -> str:
+    rows = rows.assign(ratio=rows["rmse"] / rows["paper_two_step"])
+    table = report.by_cell(rows, {"rmse": 1, "paper_two_step": 1, "ratio": 2})
+    table["misses"] = misses(rows, ratio=rows["ratio"] > 1.15)
+    text = "The target is a ratio of at most 1.15."
+    return report.section("Default RMSE against the published two-step RMSE", text, table)
+
+
+def smoothing(rows: Rows) -> str:
+    pairs = zip(rows["design"], rows["parameter"], strict=True)
+    targets = [SMOOTHED_TARGETS[design][name == report.GAMMA] for design, name in pairs]
+    rows = rows.assign(ratio=rows["rmse"] / rows["paper_hk_logit"], target=targets)
+    table = report.by_cell(rows, {"rmse": 1, "paper_hk_logit": 1, "ratio": 2, "target": 2})
+    table["misses"] = misses(rows, ratio=rows["ratio"] > rows["target"])
+    text = "The paper reports no figure for x1, so the ratios leave it out."
+    return report.section("Smoothed RMSE against the published HK logit RMSE", text, table)
+
+
+def methods(rows: Rows) -> str:
+    table = report.by_cell(rows, {"coverage": 1, "length": 0, "unbounded": 1})
+    text = (
+        "All are on the same samples, with unit-norm β. `auto` is the reshaped bootstrap for "
+        "`two_step`, and the ordinary one for `smoothed`."
+    )
+    return report.section("Every interval method", text, table)
+
+
+def broken(rows: Rows) -> str:
+    table = report.by_cell(rows, {"bias": 1, "rmse": 1, "coverage": 1})
+    text = "Each design is design 1 with one change."
+    return report.section("What a broken assumption costs", text, table)
+
+
+def rivals(rows: Rows) -> str:
+    table = report.by_cell(rows, {"coverage": 1, "bias": 1, "rmse": 1, "length": 0})
+    table["misses"] = misses(rows, coverage=~rows["coverage"].between(90, 99))
+    text = "Each is in a design that suits it. The target is coverage of 90–99%."
+    return report.section("The other estimators", text, table)
+
+
+TABLES: list[Callable[[Rows], str]] = [
+    coverage,
+    large,
+    precision,
+    smoothing,
+    methods,
+    broken,
+    rivals,
+]
+
+
+def misses(rows: Rows, **missed: "pd.Series[bool]") -> list[str]:
+    """For each cell, the targets that it misses and on which parameters."""
+    notes = []
+    for _, cell in rows.groupby(report.CELL, sort=False):
+        names = {what: cell["parameter"][flags[cell.index]] for what, flags in missed.items()}
+        notes.append("; ".join(f"{what}: {', '.join(at)}" for what, at in names.items() if len(at)))
+    return notes
+
+
+def with_published_rmse(rows: Rows, figures: pd.DataFrame) -> Rows:
+    keys = ["design", "n", "parameter"]
+    for method in ("paper_two_step", "paper_hk_logit"):
+        chosen = figures[(figures["method"] == method) & (figures["statistic"] == "rmse")]
+        column = chosen[[*keys, "published"]].rename(columns={"published": method})
+        rows = rows.merge(column, on=keys, how="left")
+    return rows
+
+
+def main() -> None:
+    options = harness.parse_options(__doc__)
+    reference = published.load(options.reference)
+    outcome = harness.run(plan(), options)
+    figures = report.in_percent(outcome.figures)
+    figures.to_csv(options.output / "intervals.csv", index=False, float_format="%.4g")
+
+    sections = [
+        'Entries read "β / γ", with the range over the coefficients of β. Errors and lengths are '
+        "in percent of the true value, or in hundredths where that is zero. With 1,000 "
+        "replications a coverage of 95% has a simulation error of 0.7 points; with 500, of 1.0.\n"
+    ]
+    for table in TABLES:
+        chosen = figures[figures["table"] == table.__name__]
+        if len(chosen):
+            sections.append(table(with_published_rmse(report.by_parameter(chosen), reference)))
+    sections += report.accounts(outcome, options.jobs)
+    report.write(options.output / "intervals.md", "Intervals and precision", sections)
+
+
+if __name__ == "__main__":
+    main()

@@ -1,0 +1,46 @@
+"""Every way of fitting that the studies use, by name.
+
+A name is a point estimator, such as "two_step", with an interval method after a plus sign if
+there is one, as in "two_step+m_out_of_n".
+"""
+
+import math
+from functools import partial
+
+import twosms
+from twosms.simulate import Estimator
+
+
+def estimator(method: str, n: int) -> Estimator:
+    """What a name stands for in samples of n individuals."""
+    point, _, intervals = method.partition("+")
+    base = _point_estimators(n)[point]
+    return Estimator(base.model, **base.options, inference=_inference(intervals))
+
+
+def point_part(method: str) -> str:
+    return method.partition("+")[0]
+
+
+def _point_estimators(n: int) -> dict[str, Estimator]:
+    as_published = {"terms": "adjacent", "bandwidth": n**-0.25 * math.log(n)}
+    in_a_box = {"normalize": "x1", "bounds": (-3, 3)}
+    return {
+        "two_step": Estimator(twosms.TwoStepMaxScore),
+        "smoothed": Estimator(twosms.SmoothedTwoStepMaxScore),
+        "max_score": Estimator(twosms.MaxScore),
+        "static_max_score": Estimator(twosms.StaticPanelMaxScore),
+        "hk_logit": Estimator(twosms.HKLogit),
+        "hk_logit_dummy": Estimator(partial(twosms.HKLogit, discrete=["x2"]), normalize=False),
+        "hk_max_score_dummy": Estimator(partial(twosms.HKMaxScore, discrete=["x2"])),
+        "paper_two_step": Estimator(twosms.TwoStepMaxScore, **as_published),
+        "paper_box": Estimator(twosms.TwoStepMaxScore, **as_published, **in_a_box),
+        "paper_hk_logit": Estimator(twosms.HKLogit, terms="adjacent"),
+        "paper_hk_max_score": Estimator(twosms.HKMaxScore, terms="adjacent"),
+    }
+
+
+def _inference(intervals: str) -> object:
+    if intervals.startswith("c="):
+        return twosms.NumericalBootstrap(c=float(intervals.removeprefix("c=")))
+    return intervals or None
