@@ -1,0 +1,87 @@
+"""Whole fits, from arrays to intervals, against the step-1 searches alone in other tools."""
+
+from functools import cache, partial
+
+import joblib
+import numpy as np
+import peers
+import pytest
+from problems import long_arrays, numerical_bootstrap_weights, score, step_one_rows
+from timing import duration, speedup, timed
+
+import twosms
+from twosms.simulate import paper_design
+
+N = 2500
+
+
+def whole_fit(model, design, **options):
+    arrays = long_arrays(paper_design(design), N)
+    options = {"n_threads": 1, "rng": 0, "progress": False, **options}
+    return lambda: model(**arrays).fit(**options).conf_int()
+
+
+@cache
+def scipy_searches(design):
+    """The rows, 200 weight vectors, and SciPy's search for each."""
+    rows = step_one_rows(paper_design(design), N)
+    weights = numerical_bootstrap_weights(N, len(rows), draws=199)
+    return rows, weights, [peers.scipy_evolution(rows, w, seed) for seed, w in enumerate(weights)]
+
+
+def scipy_seconds(design):
+    return sum(run.seconds for run in scipy_searches(design)[2])
+
+
+@pytest.mark.parametrize(("design", "target"), [(1, 100), (5, 40)])
+def bench_numerical_bootstrap(design, target, measure, report):
+    ours = measure(whole_fit(twosms.TwoStepMaxScore, design, inference="numerical"), rounds=10)
+    assert np.isfinite(ours.value.to_numpy()).all()
+    theirs = scipy_seconds(design)
+    work = f"fit with 199 numerical draws, design {design}, n = {N:,}"
+    ratio = speedup(ours.seconds, theirs, target)
+    report(work, duration(ours.seconds), "200 SciPy searches", duration(theirs), **ratio)
+
+
+@pytest.mark.parametrize("design", [1, 5])
+@pytest.mark.parametrize("model", ["TwoStepMaxScore", "SmoothedTwoStepMaxScore"])
+def bench_default_fit(model, design, measure, report):
+    ours = measure(whole_fit(getattr(twosms, model), design), rounds=10)
+    assert np.isfinite(ours.value.to_numpy()).all()
+    theirs = 2 * scipy_seconds(design)
+    work = f"default {model}, 399 draws, design {design}, n = {N:,}"
+    ratio = speedup(ours.seconds, theirs, 40)
+    report(work, duration(ours.seconds), "2 × 200 SciPy searches", duration(theirs), **ratio)
+
+
+def bench_scores_of_the_draws(measure, report):
+    rows, weights, runs = scipy_searches(5)
+    solve = partial(twosms.maximize_score, rows, solver="de", n_threads=1)
+    solutions = measure(lambda: [solve(w) for w in weights], rounds=1).value
+    ours = np.mean([score(rows, s.coef, w) for s, w in zip(solutions, weights, strict=True)])
+    theirs = np.mean([score(rows, run.value, w) for run, w in zip(runs, weights, strict=True)])
+    assert ours == pytest.approx(np.mean([solution.score for solution in solutions]))
+    work = f"mean score of 200 reweighted searches, design 5, n = {N:,}"
+    figures = f"{ours:.2f}", "SciPy on the same weights", f"{theirs:.2f}", f"{ours - theirs:+.2f}"
+    report(work, *figures, "no lower", ours >= theirs)
+
+
+@pytest.mark.parametrize("design", [1, 5])
+def bench_against_deoptim(design, measure, report):
+    rows = step_one_rows(paper_design(design), N)
+    theirs = 200 * min(peers.deoptim(rows, seed).seconds for seed in range(3))
+    ours = measure(whole_fit(twosms.TwoStepMaxScore, design, inference="numerical"), rounds=10)
+    assert np.isfinite(ours.value.to_numpy()).all()
+    work = f"fit with 199 numerical draws, design {design}, n = {N:,}"
+    ratio = speedup(ours.seconds, theirs)
+    report(work, duration(ours.seconds), "200 × one DEoptim search", duration(theirs), **ratio)
+
+
+@pytest.mark.skipif(joblib.cpu_count() < 2, reason="needs two cores")
+def bench_two_threads(measure, report):
+    fit = partial(whole_fit, twosms.TwoStepMaxScore, 5, inference="numerical")
+    one, two = timed(fit(n_threads=1), rounds=20), measure(fit(n_threads=2), rounds=20)
+    assert two.value.equals(one.value)
+    work = f"fit with 199 numerical draws, design 5, n = {N:,}, two threads"
+    ratio = speedup(two.seconds, one.seconds, 1.7)
+    report(work, duration(two.seconds), "one thread", duration(one.seconds), **ratio)
