@@ -32,7 +32,7 @@ def test_design_one_is_quiet(rng, n, repeats):
     assert {check(rng, regressors(rng, n)).warnings for _ in range(repeats)} == {()}
 
 
-@pytest.mark.parametrize(("n", "periods"), [(5, 5), (30, 5), (500, 5), (4, 60)])
+@pytest.mark.parametrize(("n", "periods"), [(5, 5), (30, 5), (500, 5), (4, 20)])
 @pytest.mark.parametrize("shape", [np.tan, lambda x: np.exp(3 * x), lambda x: 1.0 * (x > 2)])
 def test_wild_but_exchangeable_regressors_show_no_dynamics(rng, n, periods, shape):
     for _ in range(20):

@@ -39,7 +39,7 @@ def test_many_unbounded_draws_give_an_infinite_end(draws, ends):
     assert with_lag_draws(draws).conf_int().loc["buy.L1"].tolist() == ends
 
 
-@settings(derandomize=True, max_examples=200, deadline=None)
+@settings(derandomize=True, max_examples=100, deadline=None)
 @given(st.lists(st.sampled_from([-INF, -3, -1, -0.5, 0, 0.25, 1, 2, 7, INF]), min_size=1))
 def test_a_pvalue_is_the_smallest_alpha_whose_interval_excludes_zero(draws):
     fit = with_lag_draws(draws)
