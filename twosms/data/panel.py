@@ -38,3 +38,11 @@ class Panel:
     @property
     def n_entities(self) -> int:
         return len(self.starts) - 1
+
+
+def longest_run(panel: Panel) -> int:
+    """The longest run of consecutive periods in any individual's history."""
+    begins = np.ones(len(panel.period) + 1, dtype=bool)
+    begins[1:-1] = np.diff(panel.period) != 1
+    begins[panel.starts] = True
+    return int(np.diff(np.flatnonzero(begins)).max(initial=0))

@@ -1,0 +1,154 @@
+"""Chooses the rows to keep, and puts the outcome, regressors and layout together as a `Panel`."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+
+import numpy as np
+
+from twosms._typing import FloatArray, IntArray
+from twosms.data.columns import Column
+from twosms.data.lags import refuse_outcome_among_regressors
+from twosms.data.layout import Layout, check_periods
+from twosms.data.messages import Notes, counted, listing, quoted
+from twosms.data.outcome import MISSING, Outcome, read_outcome, require_variation
+from twosms.data.panel import Panel
+from twosms.data.regressors import Term, build_regressors
+from twosms.data.sampling import read_clusters, read_weights
+from twosms.errors import DataError
+
+_INTERCEPT = "Intercept"
+
+
+def assemble_panel(
+    y: Column, terms: Sequence[Term], layout: Layout, cluster: Column | None, notes: Notes
+) -> Panel:
+    outcome = read_outcome(y, notes)
+    _report_unplaced_rows(layout, outcome, notes)
+    observed = outcome.values[layout.rows] != MISSING
+    if not observed.any():
+        raise DataError(f"The outcome {y.name} is missing in every row.")
+    if not observed.all():
+        notes.add(f"{y.name} is missing in {counted((~observed).sum(), 'row')}, treated as a gap.")
+    layout = layout.keep(observed)
+    check_periods(layout, notes)
+    rows, starts = layout.rows, layout.starts()
+    require_variation(y.name, outcome.values[rows])
+
+    def place(row: int) -> str:
+        return f"{_row_name(y, row)} ({layout.place(row)})"
+
+    clusters = None if cluster is None else read_clusters(cluster, rows, starts, place, notes)
+    period = layout.periods()
+    names, x = build_regressors(terms, rows, place, notes)
+    _report_missing_regressors(names, x, notes)
+    panel = Panel(
+        y=outcome.values[rows],
+        x=x,
+        period=period,
+        starts=starts,
+        outcome=y.name,
+        names=names,
+        cluster=clusters,
+        n_input_rows=len(y),
+        notes=notes.publish(),
+    )
+    refuse_outcome_among_regressors(panel)
+    return panel
+
+
+def assemble_cross_section(
+    y: Column,
+    terms: Sequence[Term],
+    weights: Column | None,
+    cluster: Column | None,
+    notes: Notes,
+    *,
+    intercept: bool,
+) -> Panel:
+    def place(row: int) -> str:
+        return _row_name(y, row)
+
+    outcome = read_outcome(y, notes)
+    rows = _complete_rows(outcome, terms, notes)
+    kept_weights = None if weights is None else read_weights(weights, rows, place)
+    if kept_weights is not None and not kept_weights.all():
+        notes.add(f"Dropped {counted((kept_weights == 0).sum(), 'row')} with a weight of zero.")
+        rows, kept_weights = rows[kept_weights > 0], kept_weights[kept_weights > 0]
+    require_variation(y.name, outcome.values[rows])
+    starts = np.arange(len(rows) + 1)
+    clusters = None if cluster is None else read_clusters(cluster, rows, starts, place, notes)
+    names, x = build_regressors(terms, rows, place, notes, constant=intercept)
+    panel = Panel(
+        y=outcome.values[rows],
+        x=x,
+        period=np.zeros(len(rows), dtype=np.int64),
+        starts=starts,
+        outcome=y.name,
+        names=names,
+        cluster=clusters,
+        weights=kept_weights,
+        n_input_rows=len(y),
+        notes=notes.publish(),
+    )
+    refuse_outcome_among_regressors(panel)
+    return _with_intercept(panel) if intercept else panel
+
+
+def _row_name(column: Column, row: int) -> str:
+    """The row's position, and its pandas label if that is something else."""
+    index = column.index
+    if index is None or index.nlevels > 1 or str(index[row]) == str(row):
+        return f"row {row}"
+    return f"row {row}, labelled {quoted(index[row])}"
+
+
+def _report_unplaced_rows(layout: Layout, outcome: Outcome, notes: Notes) -> None:
+    n_unplaced = len(outcome.values) - len(layout.rows)
+    if not n_unplaced:
+        return
+    ids, times = layout.ids, layout.times
+    empty = (ids.codes < 0) & (times.codes < 0) & (outcome.values == MISSING)
+    if empty.any():
+        notes.add(f"Dropped {counted(empty.sum(), 'empty row')}.")
+    lacking = [key.name for key in (ids, times) if (key.codes[~empty] < 0).any()]
+    if lacking:
+        count = counted(n_unplaced - empty.sum(), "row")
+        notes.warn(f"Dropped {count} with a missing {' or '.join(lacking)}.")
+
+
+def _report_missing_regressors(names: Sequence[str], x: FloatArray, notes: Notes) -> None:
+    missing = np.isnan(x)
+    if not missing.any():
+        return
+    counts = {name: np.count_nonzero(missing[:, j]) for j, name in enumerate(names)}
+    for name, count in counts.items():
+        if count == len(x):
+            raise DataError(f"{name} is missing in every row that has an outcome. Leave it out.")
+    where = [f"{name} in {counted(count, 'row')}" for name, count in counts.items() if count]
+    notes.add(
+        f"Regressors are missing: {listing(where)}. Only the terms that use those values are "
+        "dropped, and the outcome there still counts."
+    )
+
+
+def _complete_rows(outcome: Outcome, terms: Sequence[Term], notes: Notes) -> IntArray:
+    missing = {outcome.name: outcome.values == MISSING}
+    missing |= {variable.name: variable.missing() for term in terms for variable in term}
+    lacking = listing([name for name, where in missing.items() if where.any()])
+    rows = np.flatnonzero(~np.any(list(missing.values()), axis=0))
+    if not rows.size:
+        raise DataError(f"Every row has a missing value, in {lacking}.")
+    if lacking:
+        count = counted(len(outcome.values) - len(rows), "row")
+        notes.add(f"Dropped {count} with a missing value, in {lacking}.")
+    return rows
+
+
+def _with_intercept(panel: Panel) -> Panel:
+    x = panel.x
+    if ((x == x[0]).all(axis=0) & (x[0] != 0)).any():
+        return panel
+    if _INTERCEPT in panel.names:
+        raise DataError(f"The regressor named {_INTERCEPT} is not a nonzero constant. Rename it.")
+    with_ones = np.column_stack((x, np.ones(len(x))))
+    return replace(panel, x=with_ones, names=(*panel.names, _INTERCEPT))

@@ -1,0 +1,173 @@
+"""One named column, whatever it came in."""
+
+import decimal
+import numbers
+from collections.abc import Iterable, Mapping, Sequence, Set
+from dataclasses import dataclass
+from typing import Any
+
+import narwhals.stable.v1 as nw
+import numpy as np
+import pandas as pd
+from numpy.typing import NDArray
+from pandas.api.extensions import ExtensionArray
+
+from twosms.errors import DataError
+
+AnyArray = NDArray[Any]
+Values = AnyArray | ExtensionArray
+
+_NUMERIC_OBJECTS = {"boolean", "decimal", "empty", "floating", "integer", "mixed-integer-float"}
+
+
+@dataclass(frozen=True, eq=False)
+class Column:
+    """One value a row. The values may be the user's own array, so they are never written to."""
+
+    name: str
+    values: Values
+    index: "pd.Index[Any] | None" = None
+    """The row labels, if the column came from pandas."""
+
+    def __len__(self) -> int:
+        return len(self.values)
+
+
+def own_name(source: object, default: str) -> str:
+    """The name that a series carries, if it has one."""
+    name = getattr(source, "name", None)
+    return name if isinstance(name, str) and name else default
+
+
+def as_column(name: str, source: Any) -> Column:
+    """A series, an array, a list or a table with one column, as a `Column`."""
+    if isinstance(source, pd.DataFrame) and source.shape[1] == 1:
+        source = source.iloc[:, 0]
+    if isinstance(source, pd.Series):
+        return Column(name, _from_pandas(source.array), source.index)
+    if isinstance(source, pd.MultiIndex):
+        return Column(name, source.to_numpy())
+    if isinstance(source, pd.Index):
+        return Column(name, _from_pandas(source.array))
+    if isinstance(source, ExtensionArray):
+        return Column(name, _from_pandas(source))
+    if not isinstance(source, np.ndarray | list | tuple):
+        wrapped = nw.from_native(source, allow_series=True, pass_through=True)
+        if isinstance(wrapped, nw.DataFrame) and wrapped.shape[1] == 1:
+            wrapped = wrapped[wrapped.columns[0]]
+        if isinstance(wrapped, nw.Series):
+            return Column(name, from_narwhals(wrapped))
+    array = as_array(name, source)
+    if array.ndim == 2 and array.shape[1] == 1:
+        array = array[:, 0]
+    if array.ndim != 1:
+        raise DataError(f"{name} must hold one value a row, but has the shape {array.shape}.")
+    return Column(name, array)
+
+
+def as_array(name: str, source: Any) -> AnyArray:
+    """A plain NumPy array of any shape, in which masked entries are missing."""
+    if isinstance(source, str | bytes | Mapping | Set) or not isinstance(source, Iterable):
+        raise DataError(f"{name} must be an array, a series or a list, not {source!r:.60}.")
+    if isinstance(source, np.ma.MaskedArray):
+        array = np.array(source.data, dtype=object)
+        array[np.ma.getmaskarray(source)] = None
+        return array
+    if hasattr(source, "toarray"):  # a SciPy sparse matrix
+        source = source.toarray()
+    try:
+        # Left to itself, NumPy would turn a mixed list into text and round its large integers.
+        array = np.asarray(source) if hasattr(source, "__array__") else np.array(list(source), "O")
+    except (TypeError, ValueError) as error:
+        raise DataError(f"{name} cannot be read as an array: {error}") from None
+    if array.dtype.kind == "V":
+        raise DataError(f"{name} holds records, where one value a row is needed.")
+    if array.dtype.kind == "f" and array.dtype.itemsize not in (4, 8):
+        return array.astype(np.float64)
+    if array.dtype.kind not in "biufmM":
+        return array.astype(object, copy=False)
+    return array if array.dtype.isnative else array.astype(array.dtype.newbyteorder("="))
+
+
+def _from_pandas(values: ExtensionArray) -> Values:
+    if isinstance(values, pd.arrays.NumpyExtensionArray | pd.arrays.SparseArray):
+        return as_array("A column", np.asarray(values))
+    if isinstance(values.dtype, np.dtype):  # dates without a time zone, and durations
+        return np.asarray(values)
+    return values
+
+
+def from_narwhals(series: "nw.Series[Any]") -> Values:
+    """The values of a polars or Arrow column, exactly and without needing pyarrow."""
+    dtype = series.dtype
+    if dtype == nw.Enum:
+        levels = series.cat.get_categories().to_list()
+        return pd.Categorical(series.to_list(), categories=levels, ordered=True)
+    if dtype == nw.Categorical:
+        return pd.Categorical(series.to_list())
+    if dtype == nw.Datetime and getattr(dtype, "time_zone", None):
+        return np.asarray(series.dt.replace_time_zone(None).to_numpy())
+    if dtype in (nw.Float32, nw.Float64, nw.Datetime, nw.Duration):
+        return np.asarray(series.to_numpy())
+    if dtype == nw.Date:
+        return np.asarray(series.to_numpy(), dtype="datetime64[D]")
+    if dtype.is_integer() and dtype not in (nw.Int128, nw.UInt128):
+        if not series.null_count():
+            return np.asarray(series.to_numpy())
+        return pd.arrays.IntegerArray(
+            np.array(series.fill_null(0).to_numpy()), np.array(series.is_null().to_numpy())
+        )
+    return np.fromiter(series.to_list(), dtype=object, count=len(series))
+
+
+def is_number(value: object) -> bool:
+    real = isinstance(value, numbers.Real | decimal.Decimal | np.bool_)
+    return real and not isinstance(value, np.timedelta64)
+
+
+def as_numbers(column: Column) -> AnyArray | None:
+    """A numeric array with NaN where a value is missing, or None if the column isn't numeric."""
+    values = column.values
+    if isinstance(values, pd.Categorical):
+        return None
+    if values.dtype.kind in "biuf":
+        if isinstance(values, np.ndarray):
+            return values
+        return values.to_numpy(dtype=np.float64, na_value=np.nan)
+    if values.dtype.kind != "O" or isinstance(values.dtype, pd.StringDtype):
+        return None
+    objects = np.asarray(values, dtype=object)
+    try:
+        present = ~pd.isna(objects)
+        kind = pd.api.types.infer_dtype(objects[present])
+        if kind not in _NUMERIC_OBJECTS and not all(map(is_number, objects[present])):
+            return None
+        floats = np.full(len(objects), np.nan)
+        floats[present] = objects[present].astype(np.float64)
+    except (ArithmeticError, ValueError) as error:
+        raise DataError(f"{column.name} holds a number that cannot be used: {error}") from None
+    return floats
+
+
+def require_same_rows(columns: Sequence[Column]) -> None:
+    """Refuse columns whose rows cannot be matched by position."""
+    first = columns[0]
+    for column in columns:
+        if len(column) != len(first):
+            raise DataError(
+                f"{first.name} has {len(first):,} rows but {column.name} has {len(column):,}. "
+                "They must have the same length, with one value for each row."
+            )
+    labelled = [(column.name, column.index) for column in columns if column.index is not None]
+    for name, index in labelled[1:]:
+        if _is_reordering(index, labelled[0][1]):
+            raise DataError(
+                f"{labelled[0][0]} and {name} have the same index labels in different orders. "
+                "Put them in one order, or pass .to_numpy() to match their rows by position."
+            )
+
+
+def _is_reordering(one: "pd.Index[Any]", other: "pd.Index[Any]") -> bool:
+    if one.nlevels != other.nlevels or one.equals(other):
+        return False
+    return bool(one.isin(other).all() and other.isin(one).all())

@@ -1,0 +1,97 @@
+"""Panels and cross-sections from a formula and a table."""
+
+from collections.abc import Mapping
+
+from twosms.data.assemble import assemble_cross_section, assemble_panel
+from twosms.data.columns import Column, require_same_rows
+from twosms.data.expressions import Evaluator
+from twosms.data.frames import Frame, as_frame
+from twosms.data.index import entity_and_time
+from twosms.data.lags import outcome_as_regressor_error
+from twosms.data.layout import Layout, lay_out
+from twosms.data.messages import Notes
+from twosms.data.panel import Panel
+from twosms.data.regressors import Term
+from twosms.data.syntax import Formula, parse_formula
+from twosms.errors import DataError, OptionError
+
+
+def panel_from_formula(
+    formula: str,
+    data: object,
+    *,
+    entity: object = None,
+    time: object = None,
+    time_step: object = None,
+    cluster: object = None,
+    context: Mapping[str, object] | None = None,
+) -> Panel:
+    """A panel from a long table. `context` holds the variables that the formula may use."""
+    frame = _frame(data)
+    if isinstance(entity, str) and isinstance(time, str) and entity == time:
+        raise OptionError(f"entity and time must be different columns, but both are {time!r}.")
+    ids, times = entity_and_time(
+        frame.argument("entity", entity), frame.argument("time", time), frame.index
+    )
+    clusters = frame.argument("cluster", cluster)
+    parsed = _parse(formula, frame, ids, times, clusters)
+    notes = Notes()
+    layout = lay_out(ids, times, time_step, notes)
+    outcome, terms = _evaluate(parsed, frame, context, layout, notes)
+    return assemble_panel(outcome, terms, layout, clusters, notes)
+
+
+def cross_section_from_formula(
+    formula: str,
+    data: object,
+    *,
+    weights: object = None,
+    cluster: object = None,
+    context: Mapping[str, object] | None = None,
+) -> Panel:
+    """A cross-section, with an intercept last unless the formula removes or already has one."""
+    frame = _frame(data)
+    weighting, clusters = frame.argument("weights", weights), frame.argument("cluster", cluster)
+    parsed = _parse(formula, frame, weighting, clusters)
+    notes = Notes()
+    outcome, terms = _evaluate(parsed, frame, context, None, notes)
+    return assemble_cross_section(
+        outcome, terms, weighting, clusters, notes, intercept=parsed.intercept
+    )
+
+
+def _frame(data: object) -> Frame:
+    frame = as_frame(data)
+    if frame is None:
+        raise DataError(
+            "data must be a pandas, polars or Arrow table or a dict of columns, "
+            f"not {type(data).__name__}."
+        )
+    if not frame.n_rows:
+        raise DataError("The data is empty: it has no rows.")
+    return frame
+
+
+def _parse(formula: str, frame: Frame, *arguments: Column | None) -> Formula:
+    """Columns that are used as arguments must fit the frame, and a dot leaves them out."""
+    given = [column for column in arguments if column is not None]
+    require_same_rows([frame.row_labels(), *given])
+    taken = {column.name for column in given}
+    names = map(str, frame.names[: frame.n_columns])
+    return parse_formula(formula, tuple(name for name in names if name not in taken))
+
+
+def _evaluate(
+    formula: Formula,
+    frame: Frame,
+    context: Mapping[str, object] | None,
+    layout: Layout | None,
+    notes: Notes,
+) -> tuple[Column, list[Term]]:
+    factors = dict.fromkeys(factor for term in formula.terms for factor in term)
+    if formula.outcome in factors:
+        raise outcome_as_regressor_error(formula.outcome.label)
+    evaluator = Evaluator(frame, context or {}, formula.outcome.label, layout, notes)
+    outcome = evaluator.column(formula.outcome)
+    variables = {factor: evaluator.variable(factor) for factor in factors}
+    return outcome, [tuple(variables[factor] for factor in term) for term in formula.terms]

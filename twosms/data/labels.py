@@ -1,0 +1,107 @@
+"""A column as codes into its distinct values, with stray spaces and missing markers cleaned."""
+
+import unicodedata
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from twosms._typing import IntArray
+from twosms.data.columns import AnyArray, Column, Values, is_number
+from twosms.data.messages import Notes, listing, plain, quoted
+from twosms.errors import DataError
+
+# What Stata, R, spreadsheets, databases and astype(str) leave in place of a missing value.
+_MARKERS = {".", "NA", "N/A", "n/a", "#N/A", "<NA>", "NaN", "nan", "NaT", "NULL", "null"}
+
+
+@dataclass(frozen=True, eq=False)
+class Labels:
+    """Row i holds `levels[codes[i]]`, or is missing if its code is -1. Every level occurs."""
+
+    name: str
+    codes: IntArray
+    levels: AnyArray
+
+    def spread(self, per_level: AnyArray, missing: object) -> AnyArray:
+        """One value a level, made into one value a row."""
+        return np.append(per_level, np.array([missing], dtype=per_level.dtype))[self.codes]
+
+
+def read_labels(column: Column, notes: Notes) -> Labels:
+    """A categorical's levels keep the order of its categories; others have no set order."""
+    labels = Labels(column.name, *_factorize(column.name, column.values))
+    if labels.levels.dtype != object:
+        return labels
+    levels = _without_markers(column.name, [_trimmed(level) for level in labels.levels], notes)
+    if any(isinstance(level, str) for level in levels):
+        # A reader that guesses types chunk by chunk gives both 7 and "7".
+        levels = [plain(level) if is_number(level) else level for level in levels]
+    merged, distinct = pd.factorize(np.fromiter(levels, dtype=object, count=len(levels)))
+    return Labels(column.name, labels.spread(merged, -1), distinct)
+
+
+def _factorize(name: str, values: Values) -> tuple[IntArray, AnyArray]:
+    if isinstance(values, pd.Categorical):
+        used = values.remove_unused_categories()
+        return used.codes.astype(np.int64), _as_numpy(used.categories)
+    if isinstance(values, np.ndarray) and values.dtype.kind == "i" and values.size:
+        low = int(values.min())
+        if int(values.max()) - low < values.size:
+            return _factorize_dense(values, low)
+    try:
+        codes, levels = pd.factorize(values)  # type: ignore[arg-type]
+    except (TypeError, ValueError, NotImplementedError):
+        raise DataError(
+            f"{name} must hold one number, word or date a row, not lists or other containers."
+        ) from None
+    return codes.astype(np.int64, copy=False), _as_numpy(levels)
+
+
+def _factorize_dense(values: AnyArray, low: int) -> tuple[IntArray, AnyArray]:
+    """Integers in a short range, as most ids and years are, need no hashing."""
+    offsets = np.subtract(values, low, dtype=np.int64)
+    occurs = np.zeros(offsets.max() + 1, dtype=bool)
+    occurs[offsets] = True
+    codes = offsets if occurs.all() else (np.cumsum(occurs) - 1)[offsets]
+    return codes, np.flatnonzero(occurs) + low
+
+
+def _as_numpy(levels: "Values | pd.Index[Any]") -> AnyArray:
+    """Types that NumPy lacks become Python objects, which keep time zones and every digit."""
+    if isinstance(levels.dtype, np.dtype):
+        return np.asarray(levels)
+    return np.fromiter(levels, dtype=object, count=len(levels))
+
+
+def _trimmed(level: object) -> object:
+    """Text that looks alike made alike, in its spaces and its accents; None if it is blank."""
+    if isinstance(level, bytes):
+        level = level.decode(errors="backslashreplace")
+    if not isinstance(level, str):
+        return level
+    return unicodedata.normalize("NFC", " ".join(level.split())) or None
+
+
+def _without_markers(name: str, levels: list[object], notes: Notes) -> list[object]:
+    words = {level for level in levels if isinstance(level, str)}
+    markers = words & _MARKERS
+    others = words - markers
+    if "NA" in markers and others and all(_is_two_capitals(word) for word in others):
+        markers.remove("NA")  # Namibia, or North America
+    if not markers:
+        return levels
+    notes.warn(f"In {name}, {listing(sorted(map(quoted, markers)))} was read as a missing value.")
+    return [None if level in markers else level for level in levels]
+
+
+def _is_two_capitals(word: str) -> bool:
+    return len(word) == 2 and word.isalpha() and word.isupper()
+
+
+def exact_below(values: Values) -> float:
+    """The size from which a float type skips whole numbers."""
+    if values.dtype.kind != "f":
+        return np.inf
+    return 2.0**24 if getattr(values.dtype, "itemsize", 8) == 4 else 2.0**53

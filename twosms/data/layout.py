@@ -1,0 +1,165 @@
+"""Orders the rows by individual and time, and gives each its period."""
+
+from dataclasses import dataclass, replace
+
+import numpy as np
+import pandas as pd
+
+from twosms._typing import BoolArray, FloatArray, IntArray
+from twosms.data.columns import Column
+from twosms.data.labels import Labels, exact_below, read_labels
+from twosms.data.messages import MOST_LISTED, Notes, listing, plain, quoted
+from twosms.data.steps import Moves, Step, choose_step
+from twosms.data.times import Times, read_times
+from twosms.errors import DataError
+
+
+@dataclass(frozen=True, eq=False)
+class Layout:
+    """Where the user's rows lie in the panel."""
+
+    ids: Labels
+    times: Times
+    rows: IntArray
+    """The rows that have an id and a time, by individual and then by time."""
+    continues: BoolArray
+    """Whether each of these rows but the first has the individual of the one before."""
+    moves: Moves
+    step: Step
+
+    def keep(self, wanted: BoolArray) -> "Layout":
+        """The same layout with some of its rows only, and the same step."""
+        if wanted.all():
+            return self
+        rows = self.rows[wanted]
+        continues = _continues(self.ids, rows)
+        return replace(
+            self, rows=rows, continues=continues, moves=_moves(self.times, rows, continues)
+        )
+
+    def starts(self) -> IntArray:
+        return np.flatnonzero(np.concatenate(([True], ~self.continues, [True])))
+
+    def periods(self) -> IntArray:
+        return self.step.periods(self.times)[self.times.codes[self.rows]]
+
+    def place(self, row: int) -> str:
+        """Such as "id 17, year 1984"."""
+        who, when = self.ids.levels[self.ids.codes[row]], self.times.labels[self.times.codes[row]]
+        return f"{self.ids.name} {quoted(who)}, {self.times.name} {plain(when)}"
+
+    def lagged(self, values: FloatArray, lag: int) -> FloatArray:
+        """Each row's value `lag` periods earlier, or NaN where its individual has no such row."""
+        ids, periods = self.ids.codes[self.rows], self.periods()
+        lagged = np.full(len(values), np.nan)
+        for back in range(1, min(lag, len(ids)) + 1):
+            found = (ids[back:] == ids[:-back]) & (periods[back:] - periods[:-back] == lag)
+            lagged[self.rows[back:][found]] = values[self.rows[:-back][found]]
+        return lagged
+
+
+def lay_out(entity: Column, time: Column, time_step: object, notes: Notes) -> Layout:
+    ids, times = _read_ids(entity, notes), read_times(time, notes)
+    rows = _sorted_rows(ids, times)
+    if not rows.size:
+        raise DataError(
+            f"No row has both {ids.name} and {times.name}: they are missing throughout."
+        )
+    continues = _continues(ids, rows)
+    moves = _moves(times, rows, continues)
+    if (moves.start == moves.end).any():
+        raise _repeats(ids, times, rows, continues & (np.diff(times.codes[rows]) == 0))
+    return Layout(ids, times, rows, continues, moves, choose_step(times, moves, time_step))
+
+
+def check_periods(layout: Layout, notes: Notes) -> None:
+    """Refuse rows that don't fit the step, and report the step and any periods nobody has."""
+    times, moves, step = layout.times, layout.moves, layout.step
+    misses = step.misses(times, moves)
+    if misses.any():
+        raise step.misfit(times, moves.start[misses][0], moves.end[misses][0])
+    lengths = moves.lengths(step.periods(times))
+    if (lengths == 0).any():
+        repeats = layout.continues & (np.diff(layout.periods()) == 0)
+        raise _repeats(layout.ids, times, layout.rows, repeats, f", in periods of {step}")
+    if step != Step(1):
+        notes.add(f"Neighbouring periods of {times.name} are {step} apart.")
+    if not _warn_of_absent_periods(layout, notes) and lengths.size and lengths.min() > 1:
+        notes.warn(f"No individual is observed in two periods {step} apart. {_step_advice(times)}")
+
+
+def _read_ids(entity: Column, notes: Notes) -> Labels:
+    ids = read_labels(entity, notes)
+    limit = exact_below(entity.values)
+    if limit < np.inf and (np.abs(ids.levels) > limit).any():
+        notes.warn(
+            f"{ids.name} holds floats above {limit:,.0f}, where rounding can merge individuals. "
+            "Read it as integers or as text."
+        )
+    return ids
+
+
+def _sorted_rows(ids: Labels, times: Times) -> IntArray:
+    key = ids.codes * len(times.values) + times.codes
+    unplaced = (ids.codes < 0) | (times.codes < 0)
+    key[unplaced] = -1
+    rows = np.arange(len(key)) if (key[1:] >= key[:-1]).all() else np.argsort(key)
+    return rows[np.count_nonzero(unplaced) :]
+
+
+def _continues(ids: Labels, rows: IntArray) -> BoolArray:
+    codes = ids.codes[rows]
+    same: BoolArray = codes[1:] == codes[:-1]
+    return same
+
+
+def _moves(times: Times, rows: IntArray, continues: BoolArray) -> Moves:
+    codes, count = times.codes[rows], len(times.values)
+    keys = codes[:-1] * count
+    keys += codes[1:]
+    return Moves(*np.divmod(np.sort(pd.unique(keys[continues])), count))
+
+
+def _repeats(
+    ids: Labels, times: Times, rows: IntArray, repeats: BoolArray, detail: str = ""
+) -> DataError:
+    culprits = np.concatenate((rows[:-1][repeats], rows[1:][repeats]))
+    first, others = culprits.min(), len(np.unique(ids.codes[culprits])) - 1
+    more = f" (and {others:,} more individual{' has' if others == 1 else 's have'} repeats)"
+    return DataError(
+        f"{ids.name} {quoted(ids.levels[ids.codes[first]])} has two rows for {times.name} "
+        f"{plain(times.labels[times.codes[first]])}{detail}{more if others else ''}. "
+        f"Keep one row per {ids.name} and {times.name}."
+    )
+
+
+def _warn_of_absent_periods(layout: Layout, notes: Notes) -> bool:
+    times, step = layout.times, layout.step
+    used = np.arange(len(times.values))
+    if len(layout.rows) < len(times.codes):
+        used = np.flatnonzero(np.bincount(times.codes[layout.rows]))
+    skipped = np.maximum(np.diff(step.periods(times)[used]) - 1, 0)
+    if not skipped.any():
+        return False
+    absent = [
+        step.after(times.values[used[j]], n_steps + 1)
+        for j in np.flatnonzero(skipped)[:MOST_LISTED]
+        for n_steps in range(min(skipped[j], MOST_LISTED))
+    ]
+    first = int(np.argmax(skipped > 0))
+    before, after = (plain(times.labels[code]) for code in used[first : first + 2])
+    notes.warn(
+        f"No outcome is observed for {times.name} {listing(absent, int(skipped.sum()))}. Rows on "
+        f"either side of a gap, such as {before} and {after}, are not treated as neighbours. "
+        f"{_step_advice(times)}"
+    )
+    return True
+
+
+def _step_advice(times: Times) -> str:
+    if times.are_dates:
+        return "If the dates stand for longer periods, give time_step, such as 'month' or 'year'."
+    return (
+        "If time is coded like 200112, 200201, convert it to dates or to consecutive numbers; "
+        "time_step sets the step."
+    )

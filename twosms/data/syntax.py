@@ -1,0 +1,110 @@
+"""Parses a formula into its outcome and terms. The grammar is formulaic's."""
+
+import functools
+import itertools
+import keyword
+import re
+from dataclasses import dataclass
+from typing import Any
+
+from twosms.errors import OptionError
+
+_STRING_OR_QUOTED_NAME = re.compile(r"""'[^']*'|"[^"]*"|`([^`]*)`""")
+_ALIAS = re.compile(r"_quoted_([0-9a-f]*)_")
+_EXAMPLE = "'y ~ x1 + np.log(x2)'"
+
+
+@dataclass(frozen=True)
+class Factor:
+    """A column's name or a Python expression."""
+
+    label: str
+    """As it is shown in results."""
+    code: str | None
+    """The expression, with an alias for each name in backticks; None for a bare name."""
+
+
+@dataclass(frozen=True)
+class Formula:
+    outcome: Factor
+    terms: tuple[tuple[Factor, ...], ...]
+    intercept: bool
+
+
+def parse_formula(formula: object, columns: tuple[str, ...]) -> Formula:
+    """`columns` are the ones that a dot stands for."""
+    if not isinstance(formula, str):
+        raise OptionError(f"formula must be text such as {_EXAMPLE}, not {formula!r:.60}.")
+    return _parse(formula, columns)
+
+
+def name_of(alias: str) -> str:
+    """The column behind a name in an expression."""
+    match = _ALIAS.fullmatch(alias)
+    return bytes.fromhex(match[1]).decode(errors="surrogatepass") if match else alias
+
+
+def _alias(name: str) -> str:
+    """A Python identifier for any name. It keeps formulaic from rewriting names in backticks."""
+    if name.isascii() and name.isidentifier() and not keyword.iskeyword(name):
+        return name
+    return f"_quoted_{name.encode(errors='surrogatepass').hex()}_"
+
+
+@functools.lru_cache(maxsize=128)
+def _parse(formula: str, columns: tuple[str, ...]) -> Formula:
+    import formulaic  # slow to import, and arrays don't need it
+
+    text = _STRING_OR_QUOTED_NAME.sub(lambda m: m[0] if m[1] is None else _alias(m[1]), formula)
+    available = [_alias(name) if f"`{name}`" in formula else name for name in columns]
+    try:
+        parsed = formulaic.Formula(text, _context={"__formulaic_variables_available__": available})
+        tokens = list(formulaic.parser.DefaultFormulaParser().get_tokens(text))
+    except Exception as error:  # formulaic raises many kinds
+        reason = re.split(r"\n\n", str(error))[0]
+        raise OptionError(
+            f"The formula {formula!r} cannot be read: {reason.rstrip('.')}. Put names that hold "
+            "spaces or signs in backticks, as in `hh income`, and chains of calls inside I()."
+        ) from None
+    _refuse_lookalikes(formula, tokens)
+    outcomes = list(getattr(parsed, "lhs", ()))
+    if len(outcomes) != 1 or len(outcomes[0].factors) != 1:
+        raise OptionError(f"The formula {formula!r} needs one outcome before ~, as in {_EXAMPLE}.")
+    terms = [term.factors for term in parsed.rhs if str(term) != "1"]
+    if not terms:
+        raise OptionError(f"The formula {formula!r} needs a regressor after ~, as in {_EXAMPLE}.")
+    return Formula(
+        outcome=_factor(outcomes[0].factors[0]),
+        terms=tuple(tuple(map(_factor, factors)) for factors in terms),
+        intercept=len(terms) < len(parsed.rhs),
+    )
+
+
+def _refuse_lookalikes(formula: str, tokens: list[Any]) -> None:
+    """Refuse what parses, but not as the user means it."""
+    if any(token.kind.value == "operator" and "|" in token.token for token in tokens):
+        raise OptionError(
+            f"The formula {formula!r} has a part after |. Leave it out: the panel models allow "
+            "for individual effects by themselves."
+        )
+    for operand, operator in itertools.pairwise(tokens):
+        if operand.kind.value in ("name", "python") and operator.token in ("**", "^"):
+            raise OptionError(
+                f"In the formula {formula!r}, {operator.token} crosses terms and takes no power. "
+                f"For a square, write I({_as_typed(operand.token)}**2)."
+            )
+
+
+def _factor(factor: Any) -> Factor:
+    if factor.eval_method.value == "lookup":
+        return Factor(name_of(factor.expr), None)
+    if factor.eval_method.value == "literal":
+        raise OptionError(
+            f"The formula has the constant {factor.expr} where a column is needed. "
+            "Put arithmetic inside I(), as in I(2 * x), and awkward names in backticks."
+        )
+    return Factor(_as_typed(factor.expr), factor.expr)
+
+
+def _as_typed(code: str) -> str:
+    return _ALIAS.sub(lambda match: f"`{name_of(match[0])}`", code)

@@ -1,0 +1,118 @@
+"""Reads a time column as numbers or as dates, in order."""
+
+import datetime
+import re
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from twosms._typing import IntArray
+from twosms.data.columns import AnyArray, Column, is_number
+from twosms.data.dates import as_moment, counts_months
+from twosms.data.labels import Labels, exact_below, read_labels
+from twosms.data.messages import Notes, quoted
+from twosms.errors import DataError
+
+_WHOLE_AS_TEXT = re.compile(r"([-+]?\d{1,18})(?:\.0*)?")
+_NUMBERED = re.compile(r"(\D*)(\d{1,18})(\D*)")
+_LARGEST = 2**62 - 1  # so that no difference overflows
+
+
+@dataclass(frozen=True, eq=False)
+class Times:
+    """Row i is at `values[codes[i]]`, or has no time if its code is -1."""
+
+    name: str
+    codes: IntArray
+    values: AnyArray
+    """Distinct and ascending: int64, float64 if some are fractions, or datetime64[us]."""
+    labels: AnyArray
+    """Each value as the user wrote it."""
+
+    @property
+    def are_dates(self) -> bool:
+        return self.values.dtype.kind == "M"
+
+
+def read_times(column: Column, notes: Notes) -> Times:
+    labels = read_labels(column, notes)
+    values = _on_one_scale(column, labels, notes)
+    distinct, first, rank = np.unique(values, return_index=True, return_inverse=True)
+    return Times(column.name, labels.spread(rank, -1), distinct, labels.levels[first])
+
+
+def _on_one_scale(column: Column, labels: Labels, notes: Notes) -> AnyArray:
+    """Each level as a number or a moment."""
+    levels = labels.levels
+    if levels.dtype.kind == "M":
+        return levels.astype("datetime64[us]")
+    if levels.dtype.kind in "biuf" or all(map(is_number, levels)):
+        return _numbers(column, levels)
+    if all(map(_is_duration, levels)):
+        return _durations(column, levels, notes)
+    wholes = [_WHOLE_AS_TEXT.fullmatch(str(level)) for level in levels]
+    if all(wholes):
+        return np.array([int(match[1]) for match in wholes if match], dtype=np.int64)
+    moments = [as_moment(level) for level in levels]
+    if all(moment is not None for moment in moments):
+        return np.array(moments, dtype="datetime64[us]")
+    if isinstance(column.values, pd.Categorical) and column.values.ordered:
+        return _ordered_categories(column.values, labels, notes)
+    unread = [j for j, moment in enumerate(moments) if moment is None]
+    raise _unreadable(column.name, levels[next((j for j in unread if not wholes[j]), unread[0])])
+
+
+def _numbers(column: Column, levels: AnyArray) -> AnyArray:
+    sizes = [abs(level) for level in levels] if levels.dtype == object else abs(levels * 1.0)
+    too_large = np.asarray(sizes) >= min(exact_below(column.values), _LARGEST)
+    if too_large.any():
+        raise DataError(
+            f"{column.name} holds {quoted(levels[too_large][0])}, which is too large to be stored "
+            "exactly as a time. Convert the column to dates, or to small whole numbers."
+        )
+    floats = levels.astype(np.float64)
+    if (floats == np.rint(floats)).all():
+        return levels.astype(np.int64)
+    rounding_only = np.allclose(floats, np.rint(floats), rtol=0, atol=1e-9) and np.ptp(floats) > 0.5
+    return np.rint(floats).astype(np.int64) if rounding_only else floats
+
+
+def _is_duration(level: object) -> bool:
+    return isinstance(level, datetime.timedelta | np.timedelta64) and not counts_months(level)
+
+
+def _durations(column: Column, levels: AnyArray, notes: Notes) -> AnyArray:
+    seconds = np.array(list(levels), dtype="timedelta64[us]") / np.timedelta64(1, "s")
+    in_days = (seconds % 86_400 == 0).all()
+    notes.add(f"{column.name} is counted in {'days' if in_days else 'seconds'}.")
+    return _numbers(column, seconds / 86_400 if in_days else seconds)
+
+
+def _ordered_categories(values: pd.Categorical, labels: Labels, notes: Notes) -> IntArray:
+    """The numbers in labels like "wave 3", which show gaps; failing that, the positions."""
+    numbered = [_NUMBERED.fullmatch(str(level)) for level in labels.levels]
+    matches = [match for match in numbered if match]
+    if all(numbered) and len({(match[1], match[3]) for match in matches}) == 1:
+        numbers = np.array([int(match[2]) for match in matches], dtype=np.int64)
+        if (np.diff(numbers) <= 0).any():
+            raise _unreadable(labels.name, labels.levels[np.argmax(np.diff(numbers) <= 0)])
+        return numbers
+    texts = [str(level) for level in labels.levels]
+    lettered = len({text[:-1] for text in texts}) == 1  # such as "wave A", "wave B"
+    if texts == sorted(texts) and not lettered:  # the alphabet's order, which may not be time's
+        raise _unreadable(labels.name, labels.levels[0])
+    notes.add(f"{labels.name} follows the order of its categories, each one period.")
+    positions = np.zeros(len(labels.levels), dtype=np.int64)
+    present = labels.codes >= 0
+    positions[labels.codes[present]] = values.codes[present] + 1
+    return positions
+
+
+def _unreadable(name: str, level: Any) -> DataError:
+    return DataError(
+        f"The time column {name} holds {quoted(level)}, which is ambiguous or cannot be ordered. "
+        f"Convert it to dates, as with pd.to_datetime(data[{name!r}], format='%d/%m/%Y'), or to "
+        rf"whole numbers, as with data[{name!r}].str.extract(r'(\d+)')[0].astype(int)."
+    )

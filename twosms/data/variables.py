@@ -1,0 +1,163 @@
+"""Decides whether a regressor is numeric or categorical, and refuses one that is neither."""
+
+import datetime
+import re
+import unicodedata
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from twosms._typing import BoolArray
+from twosms.data.columns import AnyArray, Column, as_numbers, is_number
+from twosms.data.labels import Labels, read_labels
+from twosms.data.messages import Notes, in_formula, listing, plain, quoted
+from twosms.data.outcome import TRUTH_WORDS
+from twosms.errors import DataError
+
+_MOST_IMPLIED_LEVELS = 100
+_MOST_NUMBERED_LEVELS = 20
+_CURRENCY = "[$€£¥₹]"
+_NUMBER_AS_TEXT = re.compile(
+    rf"[('\s]*[-+−]?(?:[A-Z]{{0,3}}{_CURRENCY}|[A-Z]{{3}} )?\s*[-+−]?"
+    rf"(?:[.,]?\d[\d.,'’\s]*(?:[eE][-+]?\d+)?|[Ii]nf)(?:%|{_CURRENCY}|[A-Z]{{3}})?[-)]?"
+)
+_DECIMAL_WITH_UNIT = re.compile(r"[-+−<>]?\d+[.,]\d+\s*[^\d]{1,10}")
+_TIME_TYPES = (datetime.date, datetime.timedelta, np.datetime64, np.timedelta64, pd.Period)
+
+
+@dataclass(frozen=True, eq=False)
+class Numeric:
+    """A variable that enters as it is: one column, or several as from poly(x, 2)."""
+
+    name: str
+    columns: dict[str, AnyArray]
+
+    def missing(self) -> BoolArray:
+        missing: BoolArray = np.any([np.isnan(part) for part in self.columns.values()], axis=0)
+        return missing
+
+
+@dataclass(frozen=True, eq=False)
+class Categorical:
+    """A variable that enters as dummies."""
+
+    name: str
+    labels: Labels
+    order: list[int]
+    """The levels' codes, the base level first."""
+    contrasts: Any = None
+
+    def missing(self) -> BoolArray:
+        return self.labels.codes < 0
+
+
+Variable = Numeric | Categorical
+
+
+def read_variable(column: Column, notes: Notes) -> Variable:
+    numbers = as_numbers(column)
+    if numbers is not None:
+        return Numeric(column.name, {column.name: numbers})
+    refuse_numbers_as_text(column)
+    labels = _merge_spellings(read_labels(column, notes), notes)
+    _refuse_other_types(labels)
+    if len(labels.levels) > _MOST_IMPLIED_LEVELS:
+        raise DataError(
+            f"{column.name} has {len(labels.levels):,} different values, such as "
+            f"{quoted(labels.levels[0])}, and each would get a dummy. Convert it to numbers, "
+            f"or write C({in_formula(column.name)}) in the formula if it is categorical."
+        )
+    return Categorical(column.name, labels, level_order(column, labels))
+
+
+def level_order(column: Column, labels: Labels) -> list[int]:
+    """A categorical's own order, or else ascending: never one that depends on the rows' order."""
+    codes = range(len(labels.levels))
+    if isinstance(column.values, pd.Categorical):
+        return list(codes)
+    try:
+        return sorted(codes, key=lambda code: labels.levels[code])
+    except TypeError:
+        return sorted(codes, key=lambda code: str(labels.levels[code]))
+
+
+def refuse_numbers_as_text(column: Column) -> None:
+    """Refuse a column that isn't numeric although at least half its values look like numbers."""
+    try:
+        levels = [level for level in pd.unique(column.values) if pd.isna(level) is not True]
+    except (TypeError, ValueError, NotImplementedError):
+        return  # read_labels explains what is wrong with it
+    others = [level for level in levels if not _looks_numeric(level)]
+    n_numeric = len(levels) - len(others)
+    if n_numeric == 0 or n_numeric < min(len(others), _MOST_NUMBERED_LEVELS):
+        return
+    typed = in_formula(column.name)
+    advice = f"If it is categorical, write C({typed}) in the formula."
+    if isinstance(column.values, pd.Categorical) and not others:
+        if _are_category_codes(levels):
+            return
+        raise DataError(
+            f"{column.name} is stored as a categorical but holds numbers, such as "
+            f"{quoted(levels[0])}. Convert it to numbers. {advice}"
+        )
+    culprits = others + [level for level in levels if not _parses(level)] + levels
+    raise DataError(
+        f"{column.name} holds numbers read as text, such as {quoted(culprits[0])}. Convert it with "
+        f"pd.to_numeric, or give decimal=, thousands= or na_values= when reading the file. {advice}"
+    )
+
+
+def _are_category_codes(levels: list[object]) -> bool:
+    """Whether a categorical's numeric levels were plausibly meant as categories."""
+    whole = all(plain(level).lstrip("-").isdigit() for level in levels)
+    few = len(levels) <= _MOST_NUMBERED_LEVELS
+    return (whole or few) if all(map(is_number, levels)) else (whole and few)
+
+
+def _looks_numeric(level: object) -> bool:
+    if isinstance(level, bytes):
+        level = level.decode(errors="replace")
+    if isinstance(level, str):
+        text = level.strip()
+        return bool(_NUMBER_AS_TEXT.fullmatch(text) or _DECIMAL_WITH_UNIT.fullmatch(text))
+    return is_number(level) and not isinstance(level, bool | np.bool_)
+
+
+def _parses(level: Any) -> bool:
+    try:
+        float(level)
+    except (TypeError, ValueError, OverflowError):
+        return False
+    return True
+
+
+def _merge_spellings(labels: Labels, notes: Notes) -> Labels:
+    """Make one level of "Yes" and "yes"; warn of other levels that are spelled nearly alike."""
+    words = [level for level in labels.levels if isinstance(level, str)]
+    lowered = [unicodedata.normalize("NFKC", word).lower().rstrip(".") for word in words]
+    if len(set(lowered)) == len(words):
+        return labels
+    if len(words) == len(labels.levels) and all(word in TRUTH_WORDS for word in lowered):
+        merged, levels = pd.factorize(np.array(lowered, dtype=object))
+        return Labels(labels.name, labels.spread(merged, -1), levels)
+    twins = np.array(words, dtype=object)[pd.Index(lowered).duplicated(keep=False)]
+    notes.warn(
+        f"{labels.name} has levels spelled nearly alike ({listing(sorted(map(quoted, twins)))})"
+        ", and they are kept apart. Spell them alike if they are one level."
+    )
+    return labels
+
+
+def _refuse_other_types(labels: Labels) -> None:
+    for level in labels.levels:
+        if isinstance(level, _TIME_TYPES):
+            raise DataError(
+                f"{labels.name} holds dates or durations, such as {plain(level)}. As a regressor "
+                "it must be a number, such as a count of days."
+            )
+        if not isinstance(level, str | pd.Interval) and not is_number(level):
+            raise DataError(
+                f"{labels.name} must hold real numbers or categories, but holds {level!r:.60}."
+            )
