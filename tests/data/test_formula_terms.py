@@ -1,0 +1,174 @@
+"""Names, expressions and mistakes in formulas."""
+
+import unicodedata
+
+import formulaic
+import numpy as np
+import pandas as pd
+import pytest
+from data.panels import assert_same, build, clean, with_value
+
+from twosms.data import caller_context
+from twosms.errors import DataError, DataWarning, OptionError
+
+pytestmark = pytest.mark.filterwarnings("error::twosms.errors.TwosmsWarning")
+DATA = clean()
+RNG = np.random.default_rng(0)
+RICH = DATA.assign(
+    region=pd.Categorical(RNG.choice(["east", "north", "south"], 84)), kids=RNG.integers(3, size=84)
+)
+
+
+@pytest.mark.parametrize(
+    "right",
+    [
+        "x1 * x2",
+        "(x1 + x2 + kids) ** 2",
+        "np.exp(x1) + I(x2**2) + {x1/2} + log(kids + 1)",
+        "x1 * region",
+        "x1 + x2:region",
+        "region * C(kids)",
+        "region / x1",
+        "center(x1) + scale(x2)",
+        "poly(x1, 3) + bs(x2, df=4)",
+        "C(region, contr.treatment('north')) + C(kids, contr.sum)",
+        "C(kids, Treatment(2))",
+        "C(region, levels=['south', 'east', 'north'])",
+    ],
+)
+def test_terms_agree_with_formulaic(right):
+    expected = formulaic.model_matrix(right, RICH).drop(columns="Intercept")
+    panel = build(RICH, f"y ~ {right}")
+    assert sorted(panel.names) == sorted(expected.columns)
+    np.testing.assert_allclose(panel.x, expected[list(panel.names)], atol=1e-12)
+
+
+@pytest.mark.parametrize(
+    "name", ["hh income", "größe", "a-b", "x:z", "2x", "1", "class", "it's <b>", "50% & $_#", "x"]
+)
+def test_awkward_names_are_shown_as_typed(name):
+    data = DATA.rename(columns={"x1": name, "y": "in work?"})
+    panel = build(data, f"`in work?` ~ `{name}` + I(`{name}` * 0 + x2)")
+    assert (panel.outcome, panel.names[0]) == ("in work?", name)
+    assert_same(panel, build(DATA))
+
+
+def test_names_in_expressions_keep_their_backticks():
+    data = DATA.rename(columns={"x1": "hh income"})
+    assert build(data, "y ~ np.exp(`hh income`)").names == ("np.exp(`hh income`)",)
+    assert_same(build(data, "y ~ Q('hh income') + x2"), build(DATA))
+
+
+def test_accents_match_in_either_encoding():
+    data = DATA.rename(columns={"x1": unicodedata.normalize("NFD", "année"), "x2": "µg"})
+    assert_same(build(data, "y ~ année + I(µg)"), build(DATA))
+
+
+def test_a_column_may_share_a_functions_name():
+    data = RICH.rename(columns={"x1": "C", "x2": "I"})
+    assert_same(build(data, "y ~ I(C) + I + C(kids)"), build(RICH, "y ~ x1 + x2 + C(kids)"))
+
+
+def test_a_dot_leaves_out_the_outcome_entity_and_time():
+    assert build(DATA.rename(columns={"x2": "a b"}), "y ~ .").names == ("x1", "a b")
+
+
+def test_a_formula_sees_the_callers_variables():
+    def from_formula(formula):
+        return build(DATA, formula, context=caller_context())
+
+    def half(x):
+        return x / 2
+
+    two, outside, x1 = 2, DATA.x2.to_numpy(), "hidden by the column"  # noqa: F841
+    assert_same(from_formula("y ~ half(x1 * two) + outside"), build(DATA))
+
+
+def test_small_integers_do_not_overflow():
+    age = (20 + DATA.index % 50).astype(np.int8)
+    panel = build(DATA.assign(age=age, a=True, b=True), "y ~ I(age**2) + I(a + b) + I(~a)")
+    np.testing.assert_array_equal(panel.x[:, 0], age.astype(int) ** 2)
+    assert panel.x[0, 1:].tolist() == [2, 0]
+
+
+@pytest.mark.parametrize(
+    "term",
+    [
+        "I(x1 > 0)",
+        "np.where(x1 > 0, 1.0, 0.0)",
+        "I(x2.fillna(0) > x1)",
+        "C(x1 > 0)",
+        "x1.between(0, 1)",
+        "I(np.greater_equal(x1, 0).astype(float))",
+        "np.where(x1 > 0, 'high', 'low')",
+        "center(x1)",
+        "poly(x1, 2)",
+        "bs(x1, df=4)",
+        "x1:x2",
+    ],
+)
+def test_missing_stays_missing_in_its_own_row(term):
+    panel = build(with_value(DATA, "x1", [5], np.nan), f"y ~ {term}")
+    assert np.flatnonzero(np.isnan(panel.x).any(axis=1)).tolist() == [5]
+
+
+@pytest.mark.parametrize("term", ["x1.fillna(0)", "x1.isna()", "np.where(np.isnan(x1), 0, x1 > 0)"])
+def test_missing_values_can_be_filled_on_purpose(term):
+    assert not np.isnan(build(with_value(DATA, "x1", [5], np.nan), f"y ~ {term}").x).any()
+
+
+def test_the_log_of_a_negative_number_warns():
+    with pytest.warns(DataWarning, match=f"undefined in {(DATA.x1 < 0).sum()} rows"):
+        build(DATA, "y ~ np.log(x1)")
+
+
+def test_lag_and_diff_follow_individuals_and_gaps():
+    full = with_value(DATA, "x1", [10], np.nan)
+    by_id = full.groupby("id").x1
+    full = full.assign(a=by_id.shift(), b=by_id.diff(), c=by_id.shift(2))
+    expected = build(full.drop(10), "y ~ a + b + c")
+    shuffled = DATA.drop(10).sample(frac=1, random_state=0)
+    assert_same(build(shuffled, "y ~ lag(x1) + diff(x1) + lag(x1, 2)"), expected)
+    assert np.isnan(build(DATA, "y ~ I(lag(x1) > 0)").x).sum() == 12
+
+
+@pytest.mark.parametrize(
+    ("formula", "error", "message"),
+    [
+        ("y ~ x1 + xx2", DataError, "no column 'xx2'. Did you mean 'x2'"),
+        ("y ~ np.log(X1)", DataError, "no column 'X1'. Did you mean 'x1'"),
+        ("Y ~ x1", DataError, "no column 'Y'. Did you mean 'y'"),
+        ("y ~ scale", DataError, "no column 'scale'"),
+        ("y ~ ln(x1)", DataError, "ln.., which is not defined"),
+        ("y ~ np.nope(x1)", DataError, "cannot be computed"),
+        ("y ~ x1.mean()", DataError, "must be an array"),
+        ("y ~ x1.sort_values()", DataError, "different orders"),
+        ("y ~ x1.diff()", DataError, "across individuals"),
+        ("y ~ C(id, levels=[1, 2])", DataError, "lacks 3"),
+        ("y ~ C(id, Treatment(99))", DataError, "contrasts"),
+        ("y ~ lag(x1, -1)", OptionError, "lag"),
+        ("y ~ x1 + x1**2", OptionError, r"I\(x1\*\*2\)"),
+        ("y ~ x1 | id", OptionError, "individual effects"),
+        ("y ~ 2:x1", OptionError, "constant 2"),
+        ("y ~ hh income", OptionError, "backticks"),
+        ("y ~ (x1", OptionError, "cannot be read"),
+        ("y ~ 1", OptionError, "needs a regressor"),
+        ("x1 + x2", OptionError, "one outcome"),
+        ("y + x1 ~ x2", OptionError, "one outcome"),
+        ("", OptionError, "formula"),
+        (None, OptionError, "must be text"),
+    ],
+)
+def test_mistakes_are_named(formula, error, message):
+    with pytest.raises(error, match=message):
+        build(DATA, formula)
+
+
+def test_an_unknown_entity_column_lists_near_matches():
+    with pytest.raises(DataError, match=r"no column 'yaer'\. Did you mean 'year'"):
+        build(DATA, time="yaer")
+
+
+def test_a_column_that_is_there_twice_is_refused():
+    with pytest.raises(DataError, match="several columns named 'x1'"):
+        build(pd.concat([DATA, DATA[["x1"]]], axis=1))
