@@ -59,6 +59,11 @@ def test_names_in_expressions_keep_their_backticks():
     assert_same(build(data, "y ~ Q('hh income') + x2"), build(DATA))
 
 
+def test_a_dotted_name_in_an_expression_needs_backticks():
+    with pytest.raises(DataError, match=r"Write `hh\.income` in backticks"):
+        build(DATA.rename(columns={"x1": "hh.income"}), "y ~ np.exp(hh.income)")
+
+
 def test_accents_match_in_either_encoding():
     data = DATA.rename(columns={"x1": unicodedata.normalize("NFD", "année"), "x2": "µg"})
     assert_same(build(data, "y ~ année + I(µg)"), build(DATA))

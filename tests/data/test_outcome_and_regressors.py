@@ -163,6 +163,11 @@ def test_numbers_declared_categorical_get_dummies():
     data = DATA.assign(kids=DATA.index % 3)
     assert build(data.astype({"kids": "category"}), "y ~ kids").names == ("kids[T.1]", "kids[T.2]")
     assert build(data.astype({"kids": str}), "y ~ C(kids)").names[0] == "C(kids)[T.1]"
+    assert build(data.assign(kids=data.kids > 0), "y ~ C(kids)").names == ("C(kids)[T.True]",)
+
+
+def test_bands_of_numbers_are_categories():
+    assert build(DATA.assign(kids=["0", "1", "2+"] * 28), "y ~ kids").names[1] == "kids[T.2+]"
 
 
 @pytest.mark.parametrize(
@@ -179,6 +184,8 @@ def test_numbers_declared_categorical_get_dummies():
         (with_value(DATA, "x2", [9], "refused", object).x2.astype("category"), "'refused'"),
         (spelled("0", "1").mask(DATA.id == 1, "."), "'.'"),
         (spelled("$1,200", "$950"), "'[$]"),
+        (spelled("1", ".").mask(DATA.id == 1, "n/a"), "read as text"),
+        (pd.Series(DATA.index).map("{} kg".format), "'0 kg'"),
         (spelled("5 %", "10 %"), "%'"),
         (spelled("1 200,5 €", "(950)"), "read as text"),
         (DATA.x2.map("{:.1f} kg".format), "kg'"),

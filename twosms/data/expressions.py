@@ -92,6 +92,9 @@ class Evaluator:
     def _unknown(self, name: str) -> DataError:
         if is_named_as_lag(name, self._outcome):
             return lagged_outcome_error(name, self._outcome)
+        for column in self._frame.names:
+            if str(column).startswith(f"{name}."):
+                return DataError(f"The data has no column {name!r}. Write `{column}` in backticks.")
         return self._frame.unknown(name)
 
     def _compute(self, label: str, tree: ast.Expression) -> object:
@@ -134,11 +137,11 @@ class Evaluator:
     def _scope(self, tree: ast.Expression, inputs: list[Column]) -> dict[str, object]:
         """The value of each name in an expression. The columns that it uses join `inputs`."""
         nodes = list(ast.walk(tree))
-        logical = any(isinstance(node, ast.Invert | ast.BitAnd | ast.BitOr) for node in nodes)
+        keep_bool = _wants_bools(nodes)
 
         def series(name: str) -> "pd.Series[Any]":
             inputs.append(self._frame.column(name))
-            return self._series(inputs[-1], keep_bool=logical)
+            return self._series(inputs[-1], keep_bool=keep_bool)
 
         functions = ChainMap(formula_functions(series, self._layout), vars(builtins))
         called = {id(node.func) for node in nodes if isinstance(node, ast.Call)}
@@ -212,6 +215,14 @@ class Evaluator:
         if numbers is not None:
             return np.where(missing, np.nan, numbers)
         return pd.Series(column.values).mask(missing).array
+
+
+def _wants_bools(nodes: list[ast.AST]) -> bool:
+    """Logic and C() do. For arithmetic they become numbers, or True + True would be True."""
+    if any(isinstance(node, ast.Invert | ast.BitAnd | ast.BitOr) for node in nodes):
+        return True
+    categorical = any(isinstance(node, ast.Name) and node.id == "C" for node in nodes)
+    return categorical and not any(isinstance(node, ast.BinOp) for node in nodes)
 
 
 def _is_typed(column: Column) -> bool:

@@ -13,7 +13,7 @@ from twosms.data.messages import Notes, listing, plain, quoted
 from twosms.errors import DataError
 
 # What Stata, R, spreadsheets, databases and astype(str) leave in place of a missing value.
-_MARKERS = {".", "NA", "N/A", "n/a", "#N/A", "<NA>", "NaN", "nan", "NaT", "NULL", "null"}
+MISSING_MARKERS = {".", "NA", "N/A", "n/a", "#N/A", "<NA>", "NaN", "nan", "NaT", "NULL", "null"}
 
 
 @dataclass(frozen=True, eq=False)
@@ -86,7 +86,7 @@ def _trimmed(level: object) -> object:
 
 def _without_markers(name: str, levels: list[object], notes: Notes) -> list[object]:
     words = {level for level in levels if isinstance(level, str)}
-    markers = words & _MARKERS
+    markers = words & MISSING_MARKERS
     others = words - markers
     if "NA" in markers and others and all(_is_two_capitals(word) for word in others):
         markers.remove("NA")  # Namibia, or North America

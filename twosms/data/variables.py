@@ -11,19 +11,21 @@ import pandas as pd
 
 from twosms._typing import BoolArray
 from twosms.data.columns import AnyArray, Column, as_numbers, is_number
-from twosms.data.labels import Labels, read_labels
+from twosms.data.labels import MISSING_MARKERS, Labels, read_labels
 from twosms.data.messages import Notes, in_formula, listing, plain, quoted
 from twosms.data.outcome import TRUTH_WORDS
 from twosms.errors import DataError
 
 _MOST_IMPLIED_LEVELS = 100
 _MOST_NUMBERED_LEVELS = 20
+_MOST_BANDS = 10
 _CURRENCY = "[$€£¥₹]"
 _NUMBER_AS_TEXT = re.compile(
     rf"[('\s]*[-+−]?(?:[A-Z]{{0,3}}{_CURRENCY}|[A-Z]{{3}} )?\s*[-+−]?"
     rf"(?:[.,]?\d[\d.,'’\s]*(?:[eE][-+]?\d+)?|[Ii]nf)(?:%|{_CURRENCY}|[A-Z]{{3}})?[-)]?"
 )
 _DECIMAL_WITH_UNIT = re.compile(r"[-+−<>]?\d+[.,]\d+\s*[^\d]{1,10}")
+_BAND = re.compile(r"\d+ ?(?:\+|or more|[-–] ?\d+)")  # as among "0", "1", "2-3", "4+"
 _TIME_TYPES = (datetime.date, datetime.timedelta, np.datetime64, np.timedelta64, pd.Period)
 
 
@@ -84,14 +86,13 @@ def level_order(column: Column, labels: Labels) -> list[int]:
 
 
 def refuse_numbers_as_text(column: Column) -> None:
-    """Refuse a column that isn't numeric although at least half its values look like numbers."""
+    """Refuse a column that isn't numeric although many of its values look like numbers."""
     try:
         levels = [level for level in pd.unique(column.values) if pd.isna(level) is not True]
     except (TypeError, ValueError, NotImplementedError):
         return  # read_labels explains what is wrong with it
     others = [level for level in levels if not _looks_numeric(level)]
-    n_numeric = len(levels) - len(others)
-    if n_numeric == 0 or n_numeric < min(len(others), _MOST_NUMBERED_LEVELS):
+    if not _are_mostly_numbers(levels, others):
         return
     typed = in_formula(column.name)
     advice = f"If it is categorical, write C({typed}) in the formula."
@@ -107,6 +108,17 @@ def refuse_numbers_as_text(column: Column) -> None:
         f"{column.name} holds numbers read as text, such as {quoted(culprits[0])}. Convert it with "
         f"pd.to_numeric, or give decimal=, thousands= or na_values= when reading the file. {advice}"
     )
+
+
+def _are_mostly_numbers(levels: list[object], others: list[object]) -> bool:
+    """`others` are the levels that don't look like numbers."""
+    if sum(str(level)[:1].isdigit() for level in others) > _MOST_NUMBERED_LEVELS:
+        return True  # such as "72 kg"
+    n_numeric = len(levels) - len(others)
+    words = [word for level in others if (word := str(level).strip()) not in {"", *MISSING_MARKERS}]
+    if words and all(map(_BAND.fullmatch, words)) and len(levels) <= _MOST_BANDS:
+        return False
+    return n_numeric >= min(max(len(words), 1), _MOST_NUMBERED_LEVELS)
 
 
 def _are_category_codes(levels: list[object]) -> bool:
