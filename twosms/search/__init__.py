@@ -1,0 +1,1 @@
+"""Maximum score on plain arrays. Nothing here imports pandas."""

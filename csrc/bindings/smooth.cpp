@@ -1,0 +1,60 @@
+#include "bindings/smooth.hpp"
+
+namespace twosms::bindings {
+namespace {
+
+py::tuple derivatives(Link link, const Array& rows, const Array& weights, const Array& points,
+                      double bandwidth) {
+    const MatrixView table = view_of(rows);
+    const MatrixView places = view_of(points, table.cols);
+    Objective objective(link, table, span_of(weights, table.rows));
+    Vector values;
+    Matrix gradients(0, table.cols);
+    Matrix hessians(0, table.cols * table.cols);
+    Derivatives at;
+    for (size_t n = 0; n < places.rows; ++n) {
+        objective.evaluate(places[n], bandwidth, at);
+        values.push_back(at.value);
+        gradients.append(at.gradient);
+        hessians.append(at.hessian.data);
+    }
+    return py::make_tuple(to_numpy(std::move(values)), to_numpy(std::move(gradients)),
+                          to_numpy(std::move(hessians.data), {places.rows, table.cols, table.cols}));
+}
+
+py::tuple peak(Link link, const Array& rows, const Array& weights, const Array& walls,
+               const Array& start, double bandwidth, size_t scatter) {
+    const MatrixView table = view_of(rows);
+    Objective objective(link, table, span_of(weights, table.rows));
+    const Terrain terrain = terrain_of(link, bandwidth, view_of(walls, table.cols));
+    const Values from = span_of(start, table.cols);
+    Peak found = released(1, [&](const Runner& runner) {
+        return link == Link::logit ? climb(objective, terrain, from, runner)
+                                   : highest_peak(objective, terrain, from, scatter, runner);
+    });
+    return py::make_tuple(to_numpy(std::move(found.point)), found.converged);
+}
+
+double gamma_peak(const Array& rows, const Array& lag, const Array& gaps, Shape kernel,
+                  double matching, double smoothing, const Array& b, double start, double low,
+                  double high, size_t scatter) {
+    const SecondStep terms = second_step_of(rows, lag, gaps, kernel, matching, smoothing);
+    const Values slopes = span_of(b, terms.rows.cols);
+    return released(1, [&](const Runner& runner) {
+        return smooth_gamma(terms, Vector(terms.rows.rows, 1.0), slopes, start,
+                            {.low = low, .high = high}, scatter, runner);
+    });
+}
+
+}  // namespace
+
+void bind_smooth(py::module_& module) {
+    py::enum_<Link>(module, "Link")
+        .value("smooth_sign", Link::smooth_sign)
+        .value("logit", Link::logit);
+    module.def("derivatives", &derivatives);
+    module.def("peak", &peak);
+    module.def("gamma_peak", &gamma_peak);
+}
+
+}  // namespace twosms::bindings

@@ -1,0 +1,92 @@
+// The hot loops. They are compiled once per instruction set, and every variant gives the same bits.
+//
+// This interface uses bare pointers: a library template instantiated with wide instructions could
+// be shared, by the linker, with code that must run on any processor.
+#pragma once
+
+#include <cstddef>
+#include <cstdint>
+
+namespace twosms {
+
+/// Candidates scored in one call.
+inline constexpr size_t kTile = 16;
+/// Arrays of rows are padded to a multiple of this, so that no loop has a remainder.
+inline constexpr size_t kPad = 16;
+/// An integer weight is `(coarse << kFineBits) + fine`, so that both parts sum in 32-bit lanes.
+inline constexpr int64_t kFineBits = 24;
+
+constexpr size_t padded(size_t count, size_t multiple = kPad) {
+    return (count + multiple - 1) / multiple * multiple;
+}
+
+struct ScoreRows {
+    size_t count;
+    size_t dim;
+    const double* exact;  ///< count x dim
+    const float* rough;   ///< the same rows, scaled so that their absolute values sum to one
+    const int32_t* coarse;
+    const int32_t* fine;  ///< null if all are zero
+    int64_t sign_of_zero;
+};
+
+/// The rows whose sign a box leaves open, with the range of each one's index over the box.
+struct OpenRows {
+    size_t count;
+    float* high;
+    float* low;
+    int32_t* weight;
+    int32_t* row;
+};
+
+/// The table of slopes has a multiple of this many columns.
+inline constexpr size_t kAxesAtOnce = 8;
+
+/// Weighted rows stored by column: column j starts at `values + j * count`, and count is padded.
+struct Columns {
+    size_t count;
+    size_t dim;
+    const double* values;
+    const double* weights;
+};
+
+enum class Shape : uint8_t { epanechnikov, uniform, triangular, biweight, triweight, tricube };
+
+struct Kernels {
+    const char* name;
+
+    /// sums[c] = sum of weight * sgn(row . candidate c). Candidates are dim x kTile; the rough ones
+    /// are scaled to at most one in size. Signs are always those of the double-precision product.
+    void (*score_tile)(const ScoreRows& rows, const double* exact, const float* rough,
+                       int64_t* sums);
+
+    /// Writes the rows still open once one side of the box has moved inwards. `slopes` points at
+    /// the moved axis, and `cut` is the distance: positive if the upper side moves.
+    void (*halve_box)(const OpenRows& parent, const float* slopes, size_t stride, float cut,
+                      OpenRows& child);
+
+    /// For every axis, the open weight that is surely wrong in the lower half and in the upper.
+    void (*weigh_halves)(const OpenRows& open, const float* slopes, size_t stride,
+                         const float* radius, int32_t* lower, int32_t* upper);
+
+    /// moved = index + step * column. Returns the weight of its negative entries.
+    int32_t (*try_step)(size_t count, const float* index, const float* column, float step,
+                        const int32_t* weights, float* moved);
+
+    /// index = rows . coef
+    void (*project)(const Columns& rows, const double* coef, double* index);
+
+    /// Sum of weight * (2 Phi(index / h) - 1), and each term's first and second derivative.
+    double (*smooth_sign)(const Columns& rows, const double* index, double h, double* first,
+                          double* second);
+
+    /// gradient = sum of first * row; hessian (dim x dim) = sum of second * row row'.
+    void (*moments)(const Columns& rows, const double* first, const double* second,
+                    double* gradient, double* hessian);
+
+    /// weights *= K(gaps / h), with K(0) = 1. Any count; consecutive gaps are `stride` apart.
+    void (*match)(Shape shape, size_t count, const double* gaps, size_t stride, double h,
+                  double* weights);
+};
+
+}  // namespace twosms

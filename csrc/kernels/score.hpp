@@ -1,0 +1,115 @@
+// The score of a tile of candidates, one to a lane.
+//
+// Products are formed in single precision. If one in a block of rows is too small for its sign to
+// be trusted, that block is redone in double precision.
+#pragma once
+
+#include "kernels/simd.hpp"
+
+namespace twosms::TWOSMS_VARIANT {
+
+inline constexpr size_t kBlock = 128;  // its fine weights sum to less than 2^31
+inline constexpr size_t kTileVectors = kTile / kFloats;
+
+inline void add_exact_block(const ScoreRows& rows, size_t first, size_t last, const double* coefs,
+                            int64_t* sums) {
+    for (size_t c = 0; c < kTile; c += kDoubles) {
+        auto sum = load<Longs>(sums + c);
+        for (size_t i = first; i < last; ++i) {
+            Doubles index{};
+            for (size_t j = 0; j < rows.dim; ++j) {
+                index += rows.exact[i * rows.dim + j] * load<Doubles>(coefs + j * kTile + c);
+            }
+            const int64_t weight = rows.coarse[i] * (int64_t{1} << kFineBits) +
+                                   (rows.fine != nullptr ? rows.fine[i] : 0);
+            sum += ((index > 0) & weight) - ((index < 0) & weight) +
+                   ((index == 0) & (weight * rows.sign_of_zero));
+        }
+        store(sums + c, sum);
+    }
+}
+
+/// Adds the block and returns true, unless a sign is in doubt. Dim is zero if it is not fixed.
+template <size_t Dim, bool Fine>
+bool add_rough_block(const ScoreRows& rows, size_t first, size_t last, const float* coefs,
+                     int64_t* sums) {
+    const size_t dim = Dim > 0 ? Dim : rows.dim;
+    Ints coarse[kTileVectors] = {};  // the weight of the negative products
+    Ints fine[kTileVectors] = {};
+    auto least = splat<Ints>(INT32_MAX);  // positive floats order as their bits do
+    for (size_t i = first; i < last; ++i) {
+        const float* row = rows.rough + i * dim;
+        Floats index[kTileVectors];
+        for (size_t v = 0; v < kTileVectors; ++v) {
+            index[v] = row[0] * load<Floats>(coefs + v * kFloats);
+        }
+        for (size_t j = 1; j < dim; ++j) {
+            for (size_t v = 0; v < kTileVectors; ++v) {
+                const auto coef = load<Floats>(coefs + j * kTile + v * kFloats);
+                index[v] = rough_multiply_add(splat<Floats>(row[j]), coef, index[v]);
+            }
+        }
+        for (size_t v = 0; v < kTileVectors; ++v) {
+            const Ints size = bits_as<Ints>(index[v]) & INT32_MAX;
+            const Ints negative = bits_as<Ints>(index[v]) >> 31;
+            least = size < least ? size : least;
+            coarse[v] += negative & rows.coarse[i];
+            if constexpr (Fine) fine[v] += negative & rows.fine[i];
+        }
+    }
+
+    const Ints doubtful = bits_as<Floats>(least) <= static_cast<float>(dim + 3) * 0x1p-23F;
+    int32_t any = 0;
+    for (size_t lane = 0; lane < kFloats; ++lane) any |= doubtful[lane];
+    if (any != 0) return false;
+
+    int32_t all_coarse = 0;
+    int32_t all_fine = 0;
+    for (size_t i = first; i < last; ++i) {
+        all_coarse += rows.coarse[i];
+        if constexpr (Fine) all_fine += rows.fine[i];
+    }
+    int32_t net_coarse[kTile];
+    int32_t net_fine[kTile];
+    for (size_t v = 0; v < kTileVectors; ++v) {
+        store(net_coarse + v * kFloats, all_coarse - coarse[v] - coarse[v]);
+        store(net_fine + v * kFloats, all_fine - fine[v] - fine[v]);
+    }
+    for (size_t c = 0; c < kTile; ++c) {
+        sums[c] += net_coarse[c] * (int64_t{1} << kFineBits) + net_fine[c];
+    }
+    return true;
+}
+
+/// Dimensions up to Dim have a loop of their own, unrolled.
+template <size_t Dim>
+void score_tile(const ScoreRows& rows, const double* exact, const float* rough, int64_t* sums) {
+    if constexpr (Dim > 0) {
+        if (rows.dim != Dim) {
+            score_tile<Dim - 1>(rows, exact, rough, sums);
+            return;
+        }
+    }
+    const auto add =
+        rows.fine != nullptr ? add_rough_block<Dim, true> : add_rough_block<Dim, false>;
+    for (size_t c = 0; c < kTile; ++c) sums[c] = 0;
+    for (size_t first = 0; first < rows.count; first += kBlock) {
+        const size_t last = first + kBlock < rows.count ? first + kBlock : rows.count;
+        if (!add(rows, first, last, rough, sums)) add_exact_block(rows, first, last, exact, sums);
+    }
+}
+
+inline int32_t try_step(size_t count, const float* index, const float* column, float step,
+                        const int32_t* weights, float* moved) {
+    Ints lost{};
+    for (size_t i = 0; i < count; i += kFloats) {
+        const Floats value = load<Floats>(index + i) + step * load<Floats>(column + i);
+        store(moved + i, value);
+        lost += (bits_as<Ints>(value) >> 31) & load<Ints>(weights + i);
+    }
+    int32_t sum = 0;
+    for (size_t lane = 0; lane < kFloats; ++lane) sum += lost[lane];
+    return sum;
+}
+
+}  // namespace twosms::TWOSMS_VARIANT

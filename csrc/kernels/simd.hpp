@@ -1,0 +1,58 @@
+// Vectors of the width that this translation unit is compiled for.
+#pragma once
+
+#include <cstdint>
+#include <cstring>
+
+#ifdef __AVX2__
+#include <immintrin.h>
+#endif
+
+#include "kernels/kernels.hpp"
+
+namespace twosms::TWOSMS_VARIANT {
+
+inline constexpr size_t kBytes = TWOSMS_VECTOR_BYTES;
+inline constexpr size_t kFloats = kBytes / sizeof(float);
+inline constexpr size_t kDoubles = kBytes / sizeof(double);
+
+using Floats = float __attribute__((vector_size(kBytes)));
+using Ints = int32_t __attribute__((vector_size(kBytes)));
+using Doubles = double __attribute__((vector_size(kBytes)));
+using Longs = int64_t __attribute__((vector_size(kBytes)));
+
+template <class V, class T>
+V load(const T* from) {
+    V vector;
+    std::memcpy(&vector, from, sizeof vector);
+    return vector;
+}
+
+template <class V, class T>
+void store(T* to, V vector) {
+    std::memcpy(to, &vector, sizeof vector);
+}
+
+/// One value in every lane.
+template <class V, class T>
+V splat(T value) {
+    return value - V{};
+}
+
+template <class To, class From>
+To bits_as(From vector) {
+    return __builtin_bit_cast(To, vector);
+}
+
+/// a * b + c, fused where that is faster. Only for results that tolerate either rounding.
+inline Floats rough_multiply_add(Floats a, Floats b, Floats c) {
+#ifdef __AVX512F__
+    return _mm512_fmadd_ps(a, b, c);
+#elif defined(__FMA__) && TWOSMS_VECTOR_BYTES == 32
+    return _mm256_fmadd_ps(a, b, c);
+#else
+    return a * b + c;
+#endif
+}
+
+}  // namespace twosms::TWOSMS_VARIANT

@@ -1,0 +1,28 @@
+// Nearest points in the cone where every unit row has a positive product.
+#pragma once
+
+#include <cstdint>
+
+#include "support/matrix.hpp"
+
+namespace twosms {
+
+struct ConePoint {
+    enum class Status : uint8_t {
+        found,
+        empty,    ///< no unit point has a margin above 3e-11, and `conflict` proves it
+        unknown,  ///< rounding prevented either answer
+    };
+    Status status = Status::unknown;
+    Vector point;
+    std::vector<size_t> conflict;  ///< at most dim + 1 rows that cannot all be positive
+    size_t steps = 0;              ///< passes over the rows
+};
+
+/// The unit point whose smallest product with the rows is largest.
+ConePoint widest_point(MatrixView rows);
+
+/// The point of the closed cone that is nearest to a unit target.
+ConePoint nearest_point(MatrixView rows, Values target);
+
+}  // namespace twosms

@@ -1,0 +1,133 @@
+#include "search/evolution.hpp"
+
+#include <algorithm>
+#include <numeric>
+
+#include "search/scorer.hpp"
+#include "support/tune.hpp"
+
+namespace twosms {
+namespace {
+
+struct Landscape {
+    Scorer scorer;
+    const std::optional<Penalty>& penalty;
+    double tick;
+    double resolution;  // differences in fitness below this are no progress
+};
+
+/// One run of the strategy current-to-pbest/1 (Zhang and Sanderson 2009). It has no crossover,
+/// which would tie it to the axes.
+class Population {
+  public:
+    Population(const Landscape& landscape, size_t size, Values start, Random random)
+        : landscape_(landscape),
+          random_(random),
+          members_(size, start.size()),
+          trials_(size, start.size()),
+          fitness_(size, -std::numeric_limits<double>::infinity()),
+          scores_(size) {
+        const double widest = TUNE("WIDE", 1.5) / std::sqrt(static_cast<double>(start.size()));
+        for (size_t i = 0; i < size; ++i) {
+            const double spread = widest * static_cast<double>(i) / static_cast<double>(size);
+            for (size_t j = 0; j < start.size(); ++j) {
+                trials_[i][j] = start[j] + spread * random_.bell();
+            }
+        }
+        select();
+    }
+
+    void run(size_t generations, const Runner& runner) {
+        const auto patience = static_cast<size_t>(TUNE("PAT", 12) + TUNE("PATK", 4) * members_.cols);
+        double record = best_fitness();
+        for (size_t age = 0, idle = 0; age < generations && idle < patience; ++age, ++idle) {
+            runner.poll();
+            breed();
+            select();
+            if (best_fitness() > record + landscape_.resolution) {
+                record = best_fitness();
+                idle = 0;
+            }
+            const auto near_best = [&](double value) {
+                return value >= best_fitness() - landscape_.resolution;
+            };
+            if (2 * std::ranges::count_if(fitness_, near_best) > std::ssize(fitness_)) break;
+        }
+    }
+
+    [[nodiscard]] double best_fitness() const { return fitness_[best_]; }
+    [[nodiscard]] Vector best_point() const { return to_vector(members_[best_]); }
+
+  private:
+    void breed() {
+        const size_t size = members_.rows;
+        for (size_t i = 0; i < size; ++i) {
+            uint64_t bits = random_.bits();
+            uint64_t more = random_.bits();
+            const auto pick = [size](uint64_t& from) {
+                const size_t member = ((from & 0xffffU) * size) >> 16U;
+                from >>= 16U;
+                return member;
+            };
+            size_t leader = pick(bits);  // the fittest of a few
+            for (int rival = 0; rival < TUNE("RIV", 3); ++rival) {
+                const size_t other = pick(bits);
+                leader = fitness_[other] > fitness_[leader] ? other : leader;
+            }
+            const Values from = members_[pick(more)];
+            const Values to = members_[pick(more)];
+            const double factor = TUNE("F0", 0.3) + TUNE("F1", 0.6) * static_cast<double>(more) * 0x1p-32;
+            for (size_t j = 0; j < members_.cols; ++j) {
+                const double here = members_[i][j];
+                trials_[i][j] = here + factor * (members_[leader][j] - here + to[j] - from[j]);
+            }
+        }
+    }
+
+    void select() {
+        for (size_t i = 0; i < trials_.rows; ++i) normalise(trials_[i]);
+        landscape_.scorer(trials_, scores_);
+        for (size_t i = 0; i < trials_.rows; ++i) {
+            double fitness = static_cast<double>(scores_[i]) * landscape_.tick;
+            if (fitness < fitness_[i]) continue;
+            if (landscape_.penalty) fitness -= (*landscape_.penalty)(trials_[i]);
+            if (fitness < fitness_[i] || max_abs(trials_[i]) == 0) continue;
+            std::ranges::copy(trials_[i], members_[i].begin());
+            fitness_[i] = fitness;
+            if (fitness > fitness_[best_]) best_ = i;
+        }
+    }
+
+    const Landscape& landscape_;
+    Random random_;
+    Matrix members_;
+    Matrix trials_;
+    Vector fitness_;
+    std::vector<Ticks> scores_;
+    size_t best_ = 0;
+};
+
+}  // namespace
+
+Vector evolve(const Problem& problem, Values start, const EvolutionOptions& options,
+              const Runner& runner, uint64_t seed, const std::optional<Penalty>& penalty,
+              double tick) {
+    const Landscape landscape{.scorer = Scorer(problem.rows, problem.weights),
+                              .penalty = penalty,
+                              .tick = tick,
+                              .resolution = TUNE("RES", 0.25) * problem.typical_weight() * tick};
+    const size_t size =
+        options.population > 0 ? options.population : padded(static_cast<size_t>(TUNE("POP", 10)) * problem.dim(), kTile);
+    std::vector<Vector> points(options.restarts);
+    Vector fitness(options.restarts);
+    const auto work = static_cast<double>(options.restarts * size * problem.rows.data.size());
+    runner.for_work(work).for_each(options.restarts, [&](size_t run) {
+        Population population(landscape, size, start, Random(seed, run));
+        population.run(options.generations, runner);
+        points[run] = population.best_point();
+        fitness[run] = population.best_fitness();
+    });
+    return points[static_cast<size_t>(std::ranges::max_element(fitness) - fitness.begin())];
+}
+
+}  // namespace twosms

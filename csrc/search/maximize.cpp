@@ -1,0 +1,104 @@
+#include "search/maximize.hpp"
+
+#include <algorithm>
+
+#include "search/anneal.hpp"
+#include "search/cone.hpp"
+#include "search/proof.hpp"
+#include "search/ties.hpp"
+#include "support/checks.hpp"
+#include "support/linalg.hpp"
+#include "support/tune.hpp"
+
+namespace twosms {
+namespace {
+
+constexpr size_t kAnnealFrom = 6;  // dimensions
+
+Vector first_guess(const Prepared& prepared, const Problem& problem) {
+    if (prepared.walls().rows > 0) {
+        ConePoint inside = widest_point(prepared.walls());
+        require(inside.status == ConePoint::Status::found,
+                "The bounds leave no room on the scale of these regressors. Widen them.");
+        return std::move(inside.point);
+    }
+    const Vector mean = problem.mean_direction();
+    return max_abs(mean) > 0 ? mean : generic_direction(problem.dim());
+}
+
+/// Finds a good point, and then proves or improves it. Returns a lower bound on the loss.
+Ticks search(const Problem& problem, Best& best, const Solver& solver, const Runner& runner) {
+    const size_t dim = problem.dim();
+    if (problem.size() > 0 && dim > (solver.prove ? 2 : 1)) {
+        best.offer(problem, evolve(problem, best.point(), solver.evolution, runner));
+    }
+    if (!solver.prove && dim > 1) return 0;
+
+    const bool hard = dim >= kAnnealFrom && best.loss() > 0;
+    const size_t steps = static_cast<size_t>(TUNE("STEPS", 20)) * std::min<size_t>(problem.size(), 3000) * std::min<size_t>(dim, 30);
+    if (hard) anneal(problem, best, 4, steps * std::min<size_t>(dim, 10) / 40, runner);
+    Meter meter(solver.budget, runner);
+    const Proof proof = prove(problem, best, meter);
+    if (proof.bound < best.loss() && dim > 2) anneal(problem, best, static_cast<size_t>(TUNE("CHAINS", 8)), 16 * steps, runner);
+    return std::min(proof.bound, best.loss());
+}
+
+/// Moves a point slightly if it lies on a row whose weights cancel, so that every row has a sign.
+void step_off_planes(const Prepared& prepared, const Problem& problem, Vector& point) {
+    const auto clearance = [&](const Matrix& rows) {
+        double least = 1;
+        for (size_t i = 0; i < rows.rows; ++i) least = std::min(least, std::abs(dot(rows[i], point)));
+        return least;
+    };
+    if (clearance(prepared.rows()) > kLeastMargin) return;
+    add_scaled(point, std::min(1e-9, clearance(problem.rows) / 2), generic_direction(point.size()));
+}
+
+Matrix copy_of(MatrixView rows) {
+    Matrix copy(rows.rows, rows.cols);
+    std::ranges::copy(rows.flat(), copy.data.begin());
+    return copy;
+}
+
+}  // namespace
+
+Maximizer::Maximizer(MatrixView rows, MatrixView walls)
+    : rows_(copy_of(checked_rows(rows))), prepared_(rows, walls, Coordinates::whitened) {}
+
+Solution Maximizer::operator()(Values weights, const Solver& solver, const Runner& runner) const {
+    check_weights(weights, rows_.rows);
+    const TickWeights ticks = prepared_.ticks(weights);
+    const Problem problem(prepared_.rows(), prepared_.merge(ticks.ticks));
+
+    Best best(true);
+    best.offer(problem, first_guess(prepared_, problem));
+    const Ticks least_loss = search(problem, best, solver, runner);
+    Vector point = break_ties(problem, best, runner);
+    step_off_planes(prepared_, problem, point);
+
+    // The certificate rests on the score of the returned point on the caller's own rows.
+    Vector coef = prepared_.to_caller(point);
+    Ticks score = 0;
+    for (size_t i = 0; i < rows_.rows; ++i) {
+        const double index = dot(rows_[i], coef);
+        score += ticks.ticks[i] * (static_cast<Ticks>(index > 0) - static_cast<Ticks>(index < 0));
+    }
+    const Ticks bound = std::max(score, problem.total - 2 * least_loss - prepared_.wall_score());
+    return {.coef = std::move(coef),
+            .score = ticks.value(score),
+            .upper_bound = ticks.value(bound),
+            .certified = score == bound};
+}
+
+std::vector<Solution> Maximizer::operator()(MatrixView weights, const Solver& solver,
+                                            const Runner& runner) const {
+    std::vector<Solution> solutions(weights.rows);
+    const bool many = weights.rows >= 4;
+    const Runner outer = many ? runner : runner.serial();
+    const Runner inner = many ? runner.serial() : runner;
+    outer.for_each(weights.rows,
+                   [&](size_t n) { solutions[n] = (*this)(weights[n], solver, inner); });
+    return solutions;
+}
+
+}  // namespace twosms

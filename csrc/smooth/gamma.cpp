@@ -1,0 +1,41 @@
+#include "smooth/gamma.hpp"
+
+#include <algorithm>
+#include <array>
+#include <limits>
+
+#include "kernels/dispatch.hpp"
+
+namespace twosms {
+
+double smooth_gamma(const SecondStep& terms, Values weights, Values b, double start, Interval range,
+                    size_t scatter, const Runner& runner) {
+    const Vector gaps = times(terms.gaps, b);
+    Vector matched = to_vector(weights);
+    kernels().match(terms.kernel, gaps.size(), gaps.data(), 1, terms.matching_bandwidth,
+                    matched.data());
+    Matrix rows(gaps.size(), 2);
+    double at_infinity = 0;
+    for (size_t i = 0; i < rows.rows; ++i) {
+        rows[i][0] = dot(terms.rows[i], b);
+        rows[i][1] = terms.lag[i];
+        at_infinity += matched[i] * terms.lag[i];
+    }
+    Objective objective(Link::smooth_sign, rows, matched);
+    if (objective.mass() == 0) return std::numeric_limits<double>::quiet_NaN();
+
+    Matrix walls(0, 2);
+    if (std::isfinite(range.low)) walls.append(std::array{-range.low, 1.0});
+    if (std::isfinite(range.high)) walls.append(std::array{range.high, -1.0});
+    const double inset = 1e-6 * std::min(terms.smoothing_bandwidth, range.high - range.low);
+    const std::array from{1.0, std::clamp(start, range.low + inset, range.high - inset)};
+    const Terrain terrain{
+        .domain = Domain::pinned, .bandwidth = terms.smoothing_bandwidth, .walls = walls};
+    const Peak peak = highest_peak(objective, terrain, from, scatter, runner);
+
+    const double far_end = at_infinity > 0 ? range.high : range.low;
+    const bool rises_for_ever = std::abs(at_infinity) > peak.value - 1e-9 * objective.mass();
+    return rises_for_ever && std::isinf(far_end) ? far_end : peak.point[1];
+}
+
+}  // namespace twosms

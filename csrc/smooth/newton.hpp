@@ -1,0 +1,36 @@
+// Newton's method for the smooth objectives.
+#pragma once
+
+#include "smooth/objective.hpp"
+#include "support/runner.hpp"
+
+namespace twosms {
+
+enum class Domain : uint8_t {
+    free,
+    sphere,
+    pinned,  ///< the first coordinate stays as it starts
+};
+
+/// Where and on what scale a search runs. Walls confine it to wall . point > 0.
+struct Terrain {
+    Domain domain;
+    double bandwidth;
+    MatrixView walls;
+};
+
+struct Peak {
+    Vector point;
+    double value = 0;
+    bool converged = false;
+};
+
+/// The local maximum above a start that lies inside the walls.
+Peak climb(Objective& objective, const Terrain& terrain, Values start, const Runner& runner);
+
+/// The highest of the peaks above the start, above the peak of a smoother objective, and above
+/// `scatter` points around the start.
+Peak highest_peak(Objective& objective, const Terrain& terrain, Values start, size_t scatter,
+                  const Runner& runner);
+
+}  // namespace twosms

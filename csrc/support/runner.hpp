@@ -1,0 +1,34 @@
+// Threads and interruption.
+#pragma once
+
+#include <cstddef>
+#include <functional>
+#include <memory>
+
+namespace twosms {
+
+/// Spreads independent jobs over threads, which are joined before each call returns.
+class Runner {
+  public:
+    /// `check` is called now and then, on this thread only, and throws to stop the work.
+    explicit Runner(size_t threads = 1, std::function<void()> check = {});
+
+    /// A runner for work inside a job: one thread, stopped along with this one.
+    [[nodiscard]] Runner serial() const;
+
+    /// This runner if the work, in nanoseconds or so, repays starting threads; else `serial()`.
+    [[nodiscard]] Runner for_work(double work) const;
+
+    /// Calls job(0) to job(count - 1) in any order. The first exception stops all and is rethrown.
+    void for_each(size_t count, const std::function<void(size_t)>& job) const;
+
+    /// Throws if the work should stop. Long loops call this.
+    void poll() const;
+
+  private:
+    struct Shared;
+    size_t threads_;
+    std::shared_ptr<Shared> shared_;
+};
+
+}  // namespace twosms

@@ -1,0 +1,181 @@
+"""The compiled core. Private: its names may change in any release."""
+
+import enum
+from collections.abc import Sequence
+
+import numpy as np
+from numpy.typing import NDArray
+
+from twosms._typing import FloatArray, IntArray
+
+DEFAULT_BUDGET: int
+NO_BUDGET: int
+c_api: object
+
+# Instruction sets
+
+def variants() -> list[str]: ...
+def variant() -> str: ...
+def use_variant(name: str, /) -> None: ...
+
+# Terms
+
+class TermKind(enum.Enum):
+    static_pair = 0
+    step_one = 1
+    step_two = 2
+    hk_score = 3
+    hk_logit = 4
+
+class Shape(enum.Enum):
+    epanechnikov = 0
+    uniform = 1
+    triangular = 2
+    biweight = 3
+    triweight = 4
+    tricube = 5
+
+def count_terms(
+    y: NDArray[np.int8],
+    x: FloatArray,
+    period: IntArray,
+    starts: IntArray,
+    kind: TermKind,
+    adjacent_only: bool,
+    /,
+) -> int: ...
+def build_terms(
+    y: NDArray[np.int8],
+    x: FloatArray,
+    period: IntArray,
+    starts: IntArray,
+    kind: TermKind,
+    adjacent_only: bool,
+    /,
+) -> tuple[IntArray, FloatArray, FloatArray, FloatArray]:
+    """Each term's individual and row; and, if the kind is matched, its lag and gaps."""
+
+def kernel_weights(shape: Shape, gaps: FloatArray, bandwidths: FloatArray, /) -> FloatArray:
+    """The product over columns of K(gap / bandwidth), with K(0) = 1."""
+
+# Search
+
+class Solver:
+    def __init__(
+        self, prove: bool, budget: int, population: int, generations: int, restarts: int, /
+    ) -> None: ...
+
+def score(
+    rows: FloatArray, weights: FloatArray, coefs: FloatArray, indicator: bool, threads: int, /
+) -> FloatArray: ...
+def maximize(
+    rows: FloatArray, walls: FloatArray, weights: FloatArray, solver: Solver, threads: int, /
+) -> list[tuple[FloatArray, float, float, bool]]:
+    """The fields of a Solution for each row of weights, with walls @ coef > 0."""
+
+def sweep(knots: FloatArray, weights: FloatArray, low: float, high: float, /) -> FloatArray:
+    """For each row of weights, the ends of the best interval for Σ w sgn(r − knot)."""
+
+def whitening_axes(rows: FloatArray, /) -> FloatArray:
+    """One axis a row, such that rows @ axes.T has the identity as its second moments."""
+
+def project_on_cone(rows: FloatArray, target: FloatArray, /) -> FloatArray:
+    """The nearest point with rows @ point >= 0. Rows and target have unit length."""
+
+# Smooth objectives
+
+class Link(enum.Enum):
+    smooth_sign = 0
+    logit = 1
+
+def derivatives(
+    link: Link, rows: FloatArray, weights: FloatArray, points: FloatArray, bandwidth: float, /
+) -> tuple[FloatArray, FloatArray, FloatArray]:
+    """The value, gradient and Hessian at each point."""
+
+def peak(
+    link: Link,
+    rows: FloatArray,
+    weights: FloatArray,
+    walls: FloatArray,
+    start: FloatArray,
+    bandwidth: float,
+    scatter: int,
+    /,
+) -> tuple[FloatArray, bool]:
+    """The maximum, and whether the search converged. `scatter` counts further starts."""
+
+def gamma_peak(
+    rows: FloatArray,
+    lag: FloatArray,
+    gaps: FloatArray,
+    kernel: Shape,
+    matching: float,
+    smoothing: float,
+    b: FloatArray,
+    start: float,
+    low: float,
+    high: float,
+    scatter: int,
+    /,
+) -> float:
+    """The smoothed γ: infinite if it is unbounded, and NaN if nothing matches."""
+
+# Bootstrap draws
+
+class Resampling:
+    def __init__(
+        self, seed: int, units: int, active: int, size: int, offset: float, scale: float, /
+    ) -> None: ...
+    def unit_weights(self, draw: int, /) -> FloatArray: ...
+
+class Step: ...
+
+def direction_step(
+    rows: FloatArray,
+    weights: FloatArray,
+    unit: IntArray,
+    walls: FloatArray,
+    start: FloatArray,
+    curvature: FloatArray | None,
+    solver: Solver,
+    /,
+) -> Step: ...
+def gamma_step(
+    knots: FloatArray,
+    weights: FloatArray,
+    unit: IntArray,
+    low: float,
+    high: float,
+    centre: float,
+    curvature: float,
+    /,
+) -> Step: ...
+def smooth_step(
+    link: Link,
+    rows: FloatArray,
+    weights: FloatArray,
+    unit: IntArray,
+    walls: FloatArray,
+    start: FloatArray,
+    bandwidth: float,
+    /,
+) -> Step: ...
+def smooth_gamma_step(
+    rows: FloatArray,
+    lag: FloatArray,
+    gaps: FloatArray,
+    kernel: Shape,
+    matching: float,
+    smoothing: float,
+    weights: FloatArray,
+    unit: IntArray,
+    start: float,
+    low: float,
+    high: float,
+    /,
+) -> Step: ...
+def run_draws(
+    steps: Sequence[Step], plan: Resampling, first: int, count: int, threads: int, /
+) -> FloatArray:
+    """One draw a row, with the estimates of each step side by side."""

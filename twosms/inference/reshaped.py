@@ -1,0 +1,15 @@
+"""The reshaped bootstrap of Cattaneo, Jansson and Nagasawa (2020)."""
+
+from dataclasses import dataclass
+
+from twosms.inference.bootstrap import Bootstrap, Weighting
+
+
+@dataclass(frozen=True)
+class ReshapedBootstrap(Bootstrap):
+    """Maximises the resampled noise in the score, less a quadratic with the score's curvature."""
+
+    _title = "reshaped bootstrap"
+
+    def _weighting(self, n: int) -> Weighting:
+        return Weighting(n, offset=-1.0)

@@ -1,0 +1,36 @@
+"""What a bootstrap resamples: individuals, or whole clusters of them."""
+
+import numpy as np
+
+from twosms._typing import FloatArray, IntArray
+from twosms.data.panel import Panel
+
+
+class Units:
+    """Numbers the units that have terms by the content of those terms.
+
+    Labels and the order of the rows then have no effect on a seed's draws.
+    """
+
+    def __init__(self, panel: Panel, *terms: tuple[IntArray, FloatArray]) -> None:
+        """Each set of terms comes as its individuals and its fitted index."""
+        self._cluster = panel.cluster
+        self.count = panel.n_entities if panel.cluster is None else int(panel.cluster.max()) + 1
+        content = np.zeros(self.count)
+        active = np.zeros(self.count, dtype=bool)
+        for entity, index in terms:
+            owner = self._owner(entity)
+            scaled = index / (np.abs(index).max() or 1.0)
+            content += np.bincount(owner, 1 / (np.pi + scaled), self.count)
+            active[owner] = True
+        members = np.flatnonzero(active)
+        self.active = len(members)
+        self._number = np.zeros(self.count, dtype=np.int64)
+        self._number[members[np.argsort(content[members], kind="stable")]] = np.arange(self.active)
+
+    def of(self, entity: IntArray) -> IntArray:
+        """The number of each term's unit."""
+        return self._number[self._owner(entity)]
+
+    def _owner(self, entity: IntArray) -> IntArray:
+        return entity if self._cluster is None else self._cluster[entity]
