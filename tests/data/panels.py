@@ -2,10 +2,20 @@
 
 import numpy as np
 import pandas as pd
+import polars as pl
 
 from twosms.data import panel_from_formula
 
 FORMULA = "y ~ x1 + x2"
+FORMATS = {
+    "Stata": (lambda data, path: data.to_stata(path, convert_dates={"year": "tm"}), pd.read_stata),
+    "CSV": (pd.DataFrame.to_csv, pd.read_csv),
+    "CSV into polars": (pd.DataFrame.to_csv, pl.read_csv),
+    "Excel": (pd.DataFrame.to_excel, pd.read_excel),
+    "Excel into polars": (pd.DataFrame.to_excel, pl.read_excel),
+    "Parquet": (pd.DataFrame.to_parquet, pd.read_parquet),
+    "Parquet into polars": (pd.DataFrame.to_parquet, pl.read_parquet),
+}
 
 
 def clean(n=12, periods=7, seed=0):

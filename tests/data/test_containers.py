@@ -11,7 +11,7 @@ import polars as pl
 import pyarrow as pa
 import pytest
 import scipy.sparse
-from data.panels import assert_same, build, clean, with_times, with_value
+from data.panels import FORMATS, assert_same, build, clean, with_times, with_value
 
 from twosms.data import panel_from_arrays
 from twosms.errors import DataError, DataWarning, OptionError
@@ -186,17 +186,6 @@ def untidy():
         y=pd.Categorical(data.y.map({0: "no", 1: "Yes"})),
         region=["east", "north", "south", None] * 21,
     ).sample(frac=1, random_state=0)
-
-
-FORMATS = {
-    "Stata": (lambda data, path: data.to_stata(path, convert_dates={"year": "tm"}), pd.read_stata),
-    "CSV": (pd.DataFrame.to_csv, pd.read_csv),
-    "CSV into polars": (pd.DataFrame.to_csv, pl.read_csv),
-    "Excel": (pd.DataFrame.to_excel, pd.read_excel),
-    "Excel into polars": (pd.DataFrame.to_excel, pl.read_excel),
-    "Parquet": (pd.DataFrame.to_parquet, pd.read_parquet),
-    "Parquet into polars": (pd.DataFrame.to_parquet, pl.read_parquet),
-}
 
 
 @pytest.mark.parametrize("kind", FORMATS)
