@@ -56,12 +56,11 @@ def test_the_sample_narrows_as_counted_directly(rng):
         "rows given": 6000,
         "rows kept": 5600,
         "rows of switchers": 7 * switchers,
-        "pairs": len(given.rows),
         "informative pairs": len(varying),
         "step-2 terms": 10,
         "matched terms": 3,
     }
-    individuals = [800, switchers, len(set(given.entity)), len(set(varying)), 2]
+    individuals = [800, switchers, len(set(varying)), 2]
     assert found.sample["individuals"].dropna().tolist() == individuals
     assert found.concentration.loc["matched terms"].tolist() == [1.6, 1.0]
     assert "Too few matched terms (3)" in found.warnings[-1]

@@ -87,6 +87,11 @@ def test_unbounded_and_scarce_draws_are_explained():
     assert "needs at least 39 draws" in text
 
 
+def test_a_standard_error_inflated_by_outliers_is_explained():
+    text = words(with_lag_draws([*np.linspace(-1, 1, 398), 1e6]))
+    assert "inflate the standard error of 'buy.L1'." in text
+
+
 def test_the_text_fits_any_terminal():
     text = str(result())
     assert text.isascii()

@@ -120,7 +120,9 @@ def _cells(record: Record, level: float) -> dict[str, tuple[str, str]]:
     """The estimate and the interval of each coefficient."""
     intervals = [""] * len(record.names)
     if uncertainty.has_intervals(record):
-        ends = zip(uncertainty.intervals(record, level), uncertainty.fixed(record), strict=True)
+        ends = zip(
+            uncertainty.intervals(record, level), uncertainty.fixed(record, level), strict=True
+        )
         intervals = [
             "fixed" if fixed else Numeral(f"[{number(low)}, {number(high)}]")
             for (low, high), fixed in ends

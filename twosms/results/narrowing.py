@@ -27,10 +27,6 @@ def measure_pool(name: str, entity: IntArray, weights: FloatArray | None) -> Poo
     )
 
 
-def count_individuals(entity: IntArray) -> int:
-    return int(np.count_nonzero(np.bincount(entity)))
-
-
 def row_stages(panel: Panel, cross_section: bool) -> list[Stage]:
     """From the rows that the user gave to those of individuals whose outcome changes."""
     stages = [

@@ -101,7 +101,7 @@ def _new_axes(count: int, size: tuple[float, float]) -> list[Axes]:
 def _estimates(ax: Axes, record: Record, shown: list[int], level: float) -> Axes:
     """A dot for each estimate, hollow if the normalisation fixes it, on its interval."""
     places, estimates = np.arange(len(shown)), record.estimate[shown]
-    fixed = uncertainty.fixed(record)[shown]
+    fixed = uncertainty.fixed(record, level)[shown]
     ax.axvline(0, color=_FAINT, linewidth=0.8)
     ax.plot(estimates[~fixed], places[~fixed], "o", color=_MAIN, zorder=3)
     ax.plot(estimates[fixed], places[fixed], "o", color=_MAIN, markerfacecolor="none")

@@ -45,7 +45,7 @@ class MaketablesPlugin:
             values[:, 0], values[:, 1] = uncertainty.std_errors(record), uncertainty.pvalues(record)
             values[:, 2:4] = uncertainty.intervals(record, 0.95)
             values[:, 4:6] = uncertainty.intervals(record, 0.90)
-            values[uncertainty.fixed(record)] = np.nan  # a normalisation earns no stars
+            values[uncertainty.fixed(record, 0.95)] = np.nan  # a normalisation earns no stars
         table = pd.DataFrame(values, pd.Index(record.names, name="Coefficient"), columns)
         table.insert(0, "b", record.estimate.copy())
         return table

@@ -9,7 +9,7 @@ from twosms.results import advice
 from twosms.results.diagnostics import Diagnostics, Regressor, Stage
 from twosms.results.dynamics import Dynamics, measure_dynamics
 from twosms.results.evidence import Evidence
-from twosms.results.narrowing import Pool, count_individuals, measure_pool, row_stages
+from twosms.results.narrowing import Pool, measure_pool, row_stages
 from twosms.results.support import Support, measure_support
 
 
@@ -59,10 +59,8 @@ def _second_step(evidence: Evidence) -> Pool | None:
 
 def _term_stages(evidence: Evidence, first: Pool, second: Pool | None) -> Iterator[Stage]:
     if evidence.matches_regressors:
-        yield Stage("pairs", evidence.n_terms or 0)
+        yield Stage("terms before matching", evidence.n_terms or 0)
         yield Stage("matched terms", evidence.n_matched or 0)
-    elif not evidence.cross_section:
-        yield Stage("pairs", len(evidence.rows), count_individuals(evidence.entity))
     yield first.stage
     if evidence.n_terms is not None and not evidence.matches_regressors:
         yield Stage("step-2 terms", evidence.n_terms)

@@ -4,6 +4,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
+from twosms._typing import FloatArray
 from twosms.results import uncertainty
 from twosms.results.blocks import Numeral, Remarks, Row, Table, level_name, listing, number, percent
 from twosms.results.document import Summary
@@ -26,7 +27,13 @@ def summarize(record: Record, level: float) -> Summary:
 
 def warnings(record: Record, level: float) -> list[str]:
     """The diagnostics' warnings, then those on the search and on the draws."""
-    return [*record.diagnostics.warnings, *_unproved(record), *_weak_draws(record, level)]
+    found = [*record.diagnostics.warnings, *_unproved(record)]
+    if record.draws is not None:
+        found += _unbounded_draws(record.names, record.draws)
+        found += _extreme_draws(record)
+        found += _unsure_divisor(record, record.draws, level)
+        found += _scarce_draws(len(record.draws), level)
+    return found
 
 
 def normalisation(record: Record) -> str:
@@ -83,7 +90,7 @@ def _coefficients(record: Record, level: float) -> Table:
     if uncertainty.has_intervals(record):
         header += ["Std. error", "p-value", f"{level_name(level)} lower", "upper"]
         errors, pvalues = uncertainty.std_errors(record), uncertainty.pvalues(record)
-        ends, fixed = uncertainty.intervals(record, level), uncertainty.fixed(record)
+        ends, fixed = uncertainty.intervals(record, level), uncertainty.fixed(record, level)
         for j, row in enumerate(rows):
             if fixed[j]:
                 row += ["fixed", "", "", ""]
@@ -121,25 +128,43 @@ def _unproved(record: Record) -> Iterator[str]:
         )
 
 
-def _weak_draws(record: Record, level: float) -> Iterator[str]:
-    if record.draws is None:
-        return
-    total = len(record.draws)
-    endless = zip(record.names, np.isinf(record.draws).sum(axis=0), strict=True)
-    if unbounded := [f"{name!r} in {n:,}" for name, n in endless if n]:
+def _unbounded_draws(names: tuple[str, ...], draws: FloatArray) -> Iterator[str]:
+    counts = zip(names, np.isinf(draws).sum(axis=0), strict=True)
+    if unbounded := [f"{name!r} in {n:,}" for name, n in counts if n]:
         yield (
-            f"Some of the {total:,} draws are unbounded ({listing(unbounded)}), which makes the "
-            "standard error infinite. Report the interval."
+            f"Some of the {len(draws):,} draws are unbounded ({listing(unbounded)}), which makes "
+            "the standard error infinite. Report the interval."
         )
+
+
+def _extreme_draws(record: Record) -> Iterator[str]:
+    """A standard error is about a quarter of the 95% interval, unless outliers inflate it."""
+    errors, ends = uncertainty.std_errors(record), uncertainty.intervals(record, 0.95).tolist()
+    inflated = [
+        repr(name)
+        for name, error, (lower, upper) in zip(record.names, errors, ends, strict=True)
+        if 0 < upper - lower < error < np.inf
+    ]
+    if inflated:
+        yield (
+            f"A few extreme draws inflate the standard error of {listing(inflated)}. "
+            "Report the interval."
+        )
+
+
+def _unsure_divisor(record: Record, draws: FloatArray, level: float) -> Iterator[str]:
     if isinstance(record.normalize, str):
         j = record.names.index(record.normalize)
-        flipped = float(np.mean(np.sign(record.draws[:, j]) != np.sign(record.estimate[j])))
-        if flipped > (1 - level) / 2:
+        if not uncertainty.fixed(record, level)[j]:
+            flipped = np.mean(np.sign(draws[:, j]) != np.sign(record.estimate[j]))
             yield (
                 f"The coefficient on {record.normalize!r} changes sign in {flipped:.0%} of the "
                 "draws, so ratios to it are unstable. Normalise on a stronger regressor, or "
                 "use renormalize(True)."
             )
+
+
+def _scarce_draws(total: int, level: float) -> Iterator[str]:
     if total < (needed := round(2 / (1 - level)) - 1):
         yield (
             f"A {level_name(level)} interval needs at least {needed:,} draws, and this fit has "

@@ -55,12 +55,12 @@ def pvalues(record: Record) -> FloatArray:
     return np.array([_normal_pvalue(estimate, error) for estimate, error in pairs])
 
 
-def fixed(record: Record) -> BoolArray:
-    """Marks the coefficient that the normalisation holds at ±1, unless some draw flips it."""
+def fixed(record: Record, level: float) -> BoolArray:
+    """Marks the coefficient that the normalisation holds at ±1, unless its sign is in doubt."""
     marks = np.array([name == record.normalize for name in record.names])
     marks[0] |= record.normalize is True and record.n_slopes == 1
     if record.draws is not None:
-        marks &= (np.sign(record.draws) == np.sign(record.estimate)).all(axis=0)
+        marks &= (np.sign(intervals(record, level).T) == np.sign(record.estimate)).all(axis=0)
     return marks
 
 
