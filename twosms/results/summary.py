@@ -19,7 +19,7 @@ def summarize(record: Record, level: float) -> Summary:
             Table([], [[*_sample(record), *_method(record)]], align="l"),
             _coefficients(record, level),
             Remarks(None, [*_state_dependence(record), *_reading_guide(record)]),
-            Remarks("Warnings", warnings(record, level)),
+            Remarks("Warnings", [*warnings(record, level), *_extreme_draws(record)]),
             Remarks("Notes", record.notes),
         ],
     )
@@ -30,7 +30,6 @@ def warnings(record: Record, level: float) -> list[str]:
     found = [*record.diagnostics.warnings, *_unproved(record)]
     if record.draws is not None:
         found += _unbounded_draws(record.names, record.draws)
-        found += _extreme_draws(record)
         found += _unsure_divisor(record, record.draws, level)
         found += _scarce_draws(len(record.draws), level)
     return found
@@ -139,6 +138,8 @@ def _unbounded_draws(names: tuple[str, ...], draws: FloatArray) -> Iterator[str]
 
 def _extreme_draws(record: Record) -> Iterator[str]:
     """A standard error is about a quarter of the 95% interval, unless outliers inflate it."""
+    if record.draws is None:
+        return
     errors, ends = uncertainty.std_errors(record), uncertainty.intervals(record, 0.95).tolist()
     inflated = [
         repr(name)
