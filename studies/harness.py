@@ -19,6 +19,7 @@ from designs import DESIGNS
 from twosms.simulate import run_replications, summarize
 
 BLOCK = 50  # replications a worker between two saves
+STEP = 10  # replications that show a cell's pace, and the fewest that a time limit leaves
 QUICK_REPLICATIONS = 10
 QUICK_SIZE = 5000
 
@@ -56,7 +57,7 @@ def parse_options(description: str | None) -> argparse.Namespace:
         type=_positive,
         default=600,
         metavar="SECONDS",
-        help="a cell takes no more replications after fitting for this long (default: 600)",
+        help="fewer replications in a cell that would take longer to fit (default: 600)",
     )
     add("--tables", nargs="+", metavar="NAME", help="only these tables")
     add("--designs", nargs="+", metavar="NAME", help="only these designs")
@@ -155,19 +156,24 @@ def _next_block(
     cache: Cache, goals: dict[str, int], options: argparse.Namespace
 ) -> tuple[list[str], range] | None:
     """The methods that are furthest behind, and the replications that all of them lack."""
-    done = {
-        method: cache.count(method)
-        for method, goal in goals.items()
-        if cache.count(method) < goal and cache.seconds(method, goal) < options.limit
-    }
+    reach = {method: _reach(cache, method, goal, options.limit) for method, goal in goals.items()}
+    done = {method: count for method in goals if (count := cache.count(method)) < reach[method]}
     if not done:
         return None
     start = min(done.values())
     behind = [method for method in done if done[method] == start]
-    stops = [goals[method] if method in behind else done[method] for method in done]
+    stops = [reach[method] if method in behind else done[method] for method in done]
     implied = {methods.point_part(method) for method in behind if "+" in method}
     names = [method for method in behind if method not in implied]
     return names, range(start, min(start + BLOCK * options.jobs, *stops))
+
+
+def _reach(cache: Cache, method: str, goal: int, limit: float) -> int:
+    """How many replications the time limit allows, at the pace so far, in steps of STEP."""
+    done, spent = cache.count(method), cache.seconds(method, goal)
+    if spent == 0:
+        return min(done + STEP, goal)
+    return min(STEP * int(done * limit / spent / STEP), goal)
 
 
 def _cost(cache: Cache, cell: Cell) -> dict[str, float]:
