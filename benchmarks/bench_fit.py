@@ -56,12 +56,12 @@ def bench_default_fit(model, design, measure, report):
 
 def bench_scores_of_the_draws(measure, report):
     rows, weights, runs = scipy_searches(5)
-    solve = partial(twosms.maximize_score, rows, solver="de", n_threads=1)
-    solutions = measure(lambda: [solve(w) for w in weights], rounds=1).value
+    as_in_a_draw = twosms.DifferentialEvolution(restarts=1)
+    solutions = measure(lambda: twosms.maximize_score_batch(rows, weights, as_in_a_draw, 1)).value
     ours = np.mean([score(rows, s.coef, w) for s, w in zip(solutions, weights, strict=True)])
     theirs = np.mean([score(rows, run.value, w) for run, w in zip(runs, weights, strict=True)])
     assert ours == pytest.approx(np.mean([solution.score for solution in solutions]))
-    work = f"mean score of 200 reweighted searches, design 5, n = {N:,}"
+    work = f"mean score of 200 reweighted evolutions, design 5, n = {N:,}"
     figures = f"{ours:.2f}", "SciPy on the same weights", f"{theirs:.2f}", f"{ours - theirs:+.2f}"
     report(work, *figures, "no lower", ours >= theirs)
 

@@ -11,8 +11,8 @@ import twosms
 
 
 def seconds_to_prove(rows):
-    """Infinite if the proof outruns twice the default budget."""
-    solver = twosms.BranchAndBound(budget=2 * twosms.BranchAndBound().budget)
+    """Infinite if the proof outruns a budget of well over a second."""
+    solver = twosms.BranchAndBound(budget=twosms.BranchAndBound().budget * 3 // 2)
     seconds, solution = timed(lambda: twosms.maximize_score(rows, solver=solver, n_threads=1))
     assert score(rows, solution.coef) == solution.score <= solution.upper_bound
     return seconds if solution.certified else math.inf
@@ -21,15 +21,20 @@ def seconds_to_prove(rows):
 def frontier(m):
     """The most regressors whose median over three samples is within a second, and that time."""
     reached = 1, 0.0
-    for k in range(2, 31):
-        seconds = statistics.median(seconds_to_prove(rows_of_shape(m, k, s)) for s in range(3))
-        if seconds > 1:
+    for k in range(2, 13):
+        times = [seconds_to_prove(rows_of_shape(m, k, seed)) for seed in range(2)]
+        if min(times) <= 1:
+            times.append(seconds_to_prove(rows_of_shape(m, k, seed=2)))
+        if statistics.median(times) > 1:
             break
-        reached = k, seconds
+        reached = k, statistics.median(times)
     return reached
 
 
-@pytest.mark.parametrize(("m", "target"), [(350, None), (2800, 8), (20_000, None), (100_000, None)])
+# A few hundred rows can all be signed rightly once there are many regressors, which needs no proof.
+@pytest.mark.parametrize(
+    ("m", "target"), [(1000, None), (2800, 8), (20_000, None), (100_000, None)]
+)
 def bench_frontier(m, target, measure, report):
     k, seconds = measure(lambda: frontier(m), rounds=1).value
     goal = {"target": f"{target} regressors", "met": k >= target} if target else {}

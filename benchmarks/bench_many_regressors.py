@@ -1,6 +1,6 @@
 """Scores where proofs run out, against heuristics that are given at least as long."""
 
-from functools import cache, partial
+from functools import partial
 
 import numpy as np
 import peers
@@ -18,28 +18,35 @@ PEERS = {
 }
 
 
-@cache
-def our_search(k, seed):
-    rows = rows_of_shape(M, k, seed)
-    return rows, timed(lambda: twosms.maximize_score(rows, n_threads=1))
+def our_search(rows):
+    return timed(lambda: twosms.maximize_score(rows, n_threads=1))
 
 
-@pytest.mark.parametrize("peer", PEERS)
 @pytest.mark.parametrize("k", [10, 20])
-def bench_heuristic(k, peer, measure, report, pytestconfig):
-    count = pytestconfig.getoption("samples") or 4
-    measure(lambda: twosms.maximize_score(rows_of_shape(M, k), n_threads=1), rounds=1)
-    leads, times = [], []
-    for seed in range(count):
-        rows, ours = our_search(k, seed)
-        theirs = PEERS[peer](rows, ours.seconds)
-        assert score(rows, ours.value.coef) == ours.value.score
-        assert score(rows, theirs.value) <= ours.value.upper_bound
-        leads.append(ours.value.score - score(rows, theirs.value))
-        times.append((ours.seconds, theirs.seconds))
+def bench_heuristic(k, measure, report, pytestconfig):
+    count = pytestconfig.getoption("samples") or 3
+    samples = [rows_of_shape(M, k, seed) for seed in range(count)]
+    ours = measure(lambda: [our_search(rows) for rows in samples], rounds=1).value
+    scores = np.array(
+        [score(rows, run.value.coef) for rows, run in zip(samples, ours, strict=True)]
+    )
+    assert scores.tolist() == [run.value.score for run in ours]
+    row = partial(report, f"best score, {M:,} × {k} rows", mean_time(ours))
 
-    no_lower = np.sum(np.array(leads) >= 0)
-    our_time, their_time = map(duration, np.mean(times, axis=0))
-    result = f"no lower in {no_lower} of {count}, mean lead {np.mean(leads):+.1f}"
-    work = f"best score, {M:,} × {k} rows"
-    report(work, our_time, peer, their_time, result, "95%", no_lower >= 0.95 * count)
+    for name, search in PEERS.items():
+        try:
+            theirs = [search(rows, run.seconds) for rows, run in zip(samples, ours, strict=True)]
+        except pytest.skip.Exception as absence:
+            row(name, absence.msg)
+            continue
+        found = np.array(
+            [score(rows, run.value) for rows, run in zip(samples, theirs, strict=True)]
+        )
+        assert (found <= [run.value.upper_bound for run in ours]).all()
+        no_lower = np.sum(scores >= found)
+        result = f"no lower in {no_lower} of {count}, mean lead {np.mean(scores - found):+.1f}"
+        row(name, mean_time(theirs), result, "95%", no_lower >= 0.95 * count)
+
+
+def mean_time(runs):
+    return duration(np.mean([run.seconds for run in runs]))
