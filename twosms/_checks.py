@@ -1,5 +1,6 @@
 """Checks of arguments, with one wording for every public call."""
 
+import contextlib
 import difflib
 import math
 import numbers
@@ -37,8 +38,10 @@ def whole_number(name: str, value: object, least: int = 1, most: int = 2**62) ->
 
 def positive_number(name: str, value: object, below: float = math.inf) -> float:
     """The value, if it lies strictly between zero and `below`."""
-    if isinstance(value, numbers.Real) and not isinstance(value, bool) and 0 < float(value) < below:
-        return float(value)
+    if isinstance(value, numbers.Real) and not isinstance(value, bool):
+        with contextlib.suppress(OverflowError):
+            if 0 < float(value) < below:
+                return float(value)
     wanted = "a positive finite number" if below == math.inf else f"between 0 and {below:g}"
     raise OptionError(f"{name} must be {wanted}, not {value!r}.")
 

@@ -40,9 +40,10 @@ BoundStep direction(const Array& rows, const Array& weights, const Units& unit, 
 BoundStep gamma(const Array& knots, const Array& weights, const Units& unit, double low,
                 double high, double centre, double curvature) {
     const Membership terms = membership_of(weights, unit, span_of(knots).size());
-    return {.step = gamma_step(span_of(knots), terms, {.low = low, .high = high}, centre, curvature),
-            .unit = terms.unit,
-            .arrays = py::make_tuple(weights, unit)};
+    return {
+        .step = gamma_step(span_of(knots), terms, {.low = low, .high = high}, centre, curvature),
+        .unit = terms.unit,
+        .arrays = py::make_tuple(weights, unit)};
 }
 
 BoundStep smooth(Link link, const Array& rows, const Array& weights, const Units& unit,
@@ -70,8 +71,8 @@ py::array draws(const std::vector<const BoundStep*>& bound, const Resampling& pl
                 size_t count, size_t threads) {
     std::vector<Step> steps;
     for (const BoundStep* each : bound) {
-        require(std::ranges::all_of(each->unit,
-                                    [&](int64_t i) { return static_cast<size_t>(i) < plan.active; }),
+        require(std::ranges::all_of(
+                    each->unit, [&](int64_t i) { return static_cast<size_t>(i) < plan.active; }),
                 "A term belongs to no active unit.");
         steps.emplace_back(std::cref(each->step));
     }

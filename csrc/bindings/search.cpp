@@ -71,10 +71,11 @@ void bind_search(py::module_& module) {
         .def(py::init([](bool prove, Work budget, size_t population, size_t generations,
                          size_t restarts) {
             require(restarts > 0, "restarts must be positive.");
-            return Solver{.prove = prove,
-                          .budget = budget,
-                          .evolution = {
-                              .population = population, .generations = generations, .restarts = restarts}};
+            return Solver{
+                .prove = prove,
+                .budget = budget,
+                .evolution = {
+                    .population = population, .generations = generations, .restarts = restarts}};
         }));
     module.def("score", &scores);
     module.def("maximize", &maximize);

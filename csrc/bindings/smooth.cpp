@@ -18,8 +18,9 @@ py::tuple derivatives(Link link, const Array& rows, const Array& weights, const 
         gradients.append(at.gradient);
         hessians.append(at.hessian.data);
     }
-    return py::make_tuple(to_numpy(std::move(values)), to_numpy(std::move(gradients)),
-                          to_numpy(std::move(hessians.data), {places.rows, table.cols, table.cols}));
+    return py::make_tuple(
+        to_numpy(std::move(values)), to_numpy(std::move(gradients)),
+        to_numpy(std::move(hessians.data), {places.rows, table.cols, table.cols}));
 }
 
 py::tuple peak(Link link, const Array& rows, const Array& weights, const Array& walls,

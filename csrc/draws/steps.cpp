@@ -1,10 +1,6 @@
 #include "draws/steps.hpp"
 
-#include <limits>
-#include <numeric>
-
 #include "search/proof.hpp"
-#include "support/tune.hpp"
 
 namespace twosms {
 namespace {
@@ -36,15 +32,15 @@ class DirectionSearch {
         if (circle_) return circle_->best(net, ticks.value(1));
 
         const Problem problem(prepared_.rows(), net);
-        if (!solver_.prove || penalty_ || problem.dim() > TUNE("PROVEDRAW", 3)) {
-            return evolve(problem, start_, solver_.evolution, runner, draw, penalty_, ticks.value(1));
-        }
-        Best best(false);  // in few dimensions a proof is no slower than evolution
-        best.offer(problem, start_);
-        Meter meter(100'000 + 1000 * problem.rows.data.size(), runner);
-        if (!prove(problem, best, meter).finished) {
-            best.offer(problem, evolve(problem, start_, solver_.evolution, runner, draw));
-        }
+        Vector point =
+            evolve(problem, start_, solver_.evolution, runner, draw, penalty_, ticks.value(1));
+        if (penalty_ || solver_.budget != kNoBudget) return point;
+
+        // A proof costs several evolutions, so only the solver without a budget gives draws one.
+        Best best(false);
+        best.offer(problem, point);
+        Meter meter(kNoBudget, runner);
+        prove(problem, best, meter);
         return best.point();
     }
 
@@ -94,7 +90,8 @@ Step smooth_step(Link link, MatrixView rows, Membership terms, Terrain terrain, 
         } else {  // only the sign is free
             Derivatives at;
             objective.evaluate(start, terrain.bandwidth, at);
-            const bool stays = terrain.walls.rows > 0 || at.value > 0 || (at.value == 0 && draw % 2 == 0);
+            const bool stays =
+                terrain.walls.rows > 0 || at.value > 0 || (at.value == 0 && draw % 2 == 0);
             estimates.push_back(stays ? start[0] : -start[0]);
         }
     };

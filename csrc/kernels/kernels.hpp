@@ -14,7 +14,7 @@ inline constexpr size_t kTile = 16;
 /// Arrays of rows are padded to a multiple of this, so that no loop has a remainder.
 inline constexpr size_t kPad = 16;
 /// An integer weight is `(coarse << kFineBits) + fine`, so that both parts sum in 32-bit lanes.
-inline constexpr int64_t kFineBits = 24;
+inline constexpr int64_t kFineBits = 22;
 
 constexpr size_t padded(size_t count, size_t multiple = kPad) {
     return (count + multiple - 1) / multiple * multiple;
@@ -61,13 +61,16 @@ struct Kernels {
                        int64_t* sums);
 
     /// Writes the rows still open once one side of the box has moved inwards. `slopes` points at
-    /// the moved axis, and `cut` is the distance: positive if the upper side moves.
-    void (*halve_box)(const OpenRows& parent, const float* slopes, size_t stride, float cut,
-                      OpenRows& child);
+    /// the moved axis, and `cut` is the distance: positive if the upper side moves. Returns the
+    /// weight of the rows that this settles as wrong.
+    int32_t (*halve_box)(const OpenRows& parent, const float* slopes, size_t stride, float cut,
+                         OpenRows& child);
 
-    /// For every axis, the open weight that is surely wrong in the lower half and in the upper.
-    void (*weigh_halves)(const OpenRows& open, const float* slopes, size_t stride,
-                         const float* radius, int32_t* lower, int32_t* upper);
+    /// A plane below the loss of the open rows over their box. Returns its height at the centre,
+    /// and writes how far it rises along each axis. `slack` bounds the error of the rows' ranges;
+    /// `factors` is scratch space.
+    float (*plane_below)(const OpenRows& open, const float* slopes, size_t stride,
+                         const float* radius, float slack, float* factors, float* rise);
 
     /// moved = index + step * column. Returns the weight of its negative entries.
     int32_t (*try_step)(size_t count, const float* index, const float* column, float step,

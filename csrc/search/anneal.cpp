@@ -4,7 +4,6 @@
 
 #include "kernels/dispatch.hpp"
 #include "support/random.hpp"
-#include "support/tune.hpp"
 
 namespace twosms {
 namespace {
@@ -29,11 +28,13 @@ class Chain {
         int32_t loss = try_step(0, 0);
         int32_t least = loss;
         size_t accepted = 0;
-        const double reach = reach_ * reach_ * static_cast<double>(point_.size()) / TUNE("SAFE", 6);
+        // A step of length d moves an index by about d / sqrt(dim), so the stage ends before that
+        // comes near the reach.
+        const double leash = reach_ * reach_ * static_cast<double>(point_.size()) / 3;
         double travelled = 0;  // squared
         double farthest = 0;
         size_t steps = 0;
-        for (; steps < kStepsPerStage && travelled <= reach; ++steps) {
+        for (; steps < kStepsPerStage && travelled <= leash; ++steps) {
             const size_t axis = random_.below(point_.size());
             const auto step = static_cast<float>(stride_ * random_.bell());
             const int32_t moved_loss = try_step(axis, step);
@@ -51,8 +52,8 @@ class Chain {
             }
         }
         const double rate = static_cast<double>(accepted) / static_cast<double>(steps);
-        stride_ = std::clamp(stride_ * (1 + rate - TUNE("ACC", 0.3)), 1e-7, 0.5);
-        const double needed = TUNE("REACH", 3.5) * std::sqrt(farthest / static_cast<double>(point_.size()));
+        stride_ = std::clamp(stride_ * (1 + rate - 0.3), 1e-7, 0.5);
+        const double needed = 2.5 * std::sqrt(farthest / static_cast<double>(point_.size()));
         reach_ = std::clamp(0.7 * reach_ + 0.3 * needed, stride_, 10.0);
         normalise(point_);
         return best;
@@ -101,9 +102,10 @@ class Chain {
 
 void anneal(const Problem& problem, Best& best, size_t chains, size_t steps, const Runner& runner) {
     // The score is rough on the scale of the cube root of the rows, so the walk starts that hot.
-    const double weight = std::max(1.0, problem.typical_weight() / static_cast<double>(from_coarse(1)));
-    const double hot = weight * TUNE("HOT", 0.1) * std::cbrt(static_cast<double>(problem.size()));
-    const double cold = weight * TUNE("COLD", 0.25);
+    const double weight =
+        std::max(1.0, problem.typical_weight() / static_cast<double>(from_coarse(1)));
+    const double hot = weight * 0.1 * std::cbrt(static_cast<double>(problem.size()));
+    const double cold = weight * 0.2;
     const size_t stages = std::max<size_t>(8, steps / chains / kStepsPerStage);
 
     std::vector<Best> found(chains, best.branch());

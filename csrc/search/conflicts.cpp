@@ -20,14 +20,16 @@ struct ConflictSearch {
     /// A point that signs all remaining rows rightly, or else the undecided rows of a conflict.
     ConePoint examine() {
         Matrix cone = walls;
+        cone.data.reserve((walls.rows + rows.size()) * walls.cols);
         std::vector<size_t> listed;
+        listed.reserve(rows.size());
         for (size_t n = 0; n < rows.size(); ++n) {
             if (fates[n] == Fate::given_up) continue;
             cone.append(problem.rows[row(n)]);
             listed.push_back(n);
         }
         ConePoint result = widest_point(cone);
-        meter.add(500 + result.steps * cone.cols * (cone.rows + 8 * cone.cols));
+        meter.add(1000 + 2 * result.steps * cone.cols * (cone.rows + 8 * cone.cols));
         std::erase_if(result.conflict, [&](size_t c) {
             return c < walls.rows || fates[listed[c - walls.rows]] == Fate::kept;
         });

@@ -1,13 +1,11 @@
 #include "search/descent.hpp"
 
 #include <algorithm>
-#include <array>
 #include <numeric>
 
 #include "kernels/dispatch.hpp"
 #include "search/conflicts.hpp"
 #include "search/flats.hpp"
-#include "support/tune.hpp"
 
 namespace twosms {
 namespace {
@@ -15,6 +13,11 @@ namespace {
 constexpr float kSmallestBox = 1e-8F;
 constexpr float kRefreshAfter = 128;  // shrinking by this factor uses up single precision
 constexpr size_t kManyRows = 1024;    // beyond this the rounding of coarse weights adds up
+
+/// Adds a number of coarse ticks.
+Ticks plus(Ticks lost, float more) {
+    return lost + static_cast<Ticks>(more * static_cast<float>(from_coarse(1)));
+}
 
 /// Room for the open rows at one depth.
 class Level {
@@ -42,6 +45,7 @@ struct Node {
     OpenRows open;
     Ticks lost;
     size_t depth;
+    float slack;         // by which the ranges were widened
     float refreshed_at;  // the widest radius when the ranges were last computed afresh
     size_t open_before;  // the open rows at the last check for a stall
     size_t splits;       // since that check
@@ -59,18 +63,23 @@ class Descent {
           share_(share),
           meter_(meter),
           flats_(cube.problem),
-          lower_(cube.stride),
-          upper_(cube.stride) {}
+          rise_(cube.stride),
+          factors_(padded(problem_.size())) {}
 
     Descended run() && {
         std::vector<int32_t> all(problem_.size());
         std::iota(all.begin(), all.end(), 0);
-        visit(classify(all, 0, 0));
+        Node root = classify(all, 0, 0);
+        visit(root);
         return std::move(result_);
     }
 
   private:
-    [[nodiscard]] float widest() const { return std::ranges::max(box_.radius); }
+    [[nodiscard]] float widest() const {
+        float most = 0;
+        for (const float radius : box_.radius) most = radius > most ? radius : most;
+        return most;
+    }
     [[nodiscard]] bool hopeless(Ticks lost) const { return lost > result_.best.limit(); }
 
     OpenRows reserve(size_t depth, size_t count) {
@@ -105,31 +114,44 @@ class Descent {
             open.count += static_cast<size_t>(std::abs(middle) < spread);
             lost += static_cast<Ticks>(middle <= -spread) * weight;
         }
-        meter_.add(rows.size() * (problem_.dim() + 2));
+        meter_.add(2 * rows.size() * (problem_.dim() + 2));
         return {.open = open,
                 .lost = lost,
                 .depth = depth,
+                .slack = static_cast<float>(slack),
                 .refreshed_at = widest(),
                 .open_before = open.count,
                 .splits = 0};
     }
 
-    void visit(Node node) {
-        if (hopeless(node.lost)) return;
+    /// The lowest point of a plane below the loss in the box. It also sets `rise_`.
+    Ticks plane_bound(const Node& node) {
+        meter_.add(100 + node.open.count * (cube_.stride + 8) / 8);
+        float least =
+            kernels_.plane_below(node.open, cube_.slopes.data(), cube_.stride, box_.radius.data(),
+                                 node.slack, factors_.data(), rise_.data());
+        for (size_t j = 0; j < problem_.dim(); ++j) least -= std::abs(rise_[j]);
+        return plus(node.lost, least);
+    }
+
+    void visit(Node& node) {
+        const Ticks bound = plane_bound(node);
+        if (hopeless(std::max(bound, node.lost))) return;
         const float width = widest();
-        if (node.open.count <= problem_.dim() + TUNE("LEAF", 0) || width < kSmallestBox) {
+        if (node.open.count <= 2 * problem_.dim() || width < kSmallestBox) {
             finish_by_conflicts(node);
         } else if (width * kRefreshAfter <= node.refreshed_at) {
-            visit(classify(node.rows(), node.lost, node.depth + 1));
+            Node fresh = classify(node.rows(), node.lost, node.depth + 1);
+            visit(fresh);
         } else if (!finish_if_stalled(node)) {
-            split(node, width);
+            split(node, choose_axis(width), bound);
         }
     }
 
     /// Halving every side once settles about half of the open rows, unless they meet in a flat.
     bool finish_if_stalled(Node& node) {
         if (node.splits + 1 < problem_.dim()) return false;
-        const bool stalled = node.open.count >= TUNE("STALL", 0.8) * node.open_before;
+        const bool stalled = 10 * node.open.count >= 9 * node.open_before;
         node.open_before = node.open.count;
         node.splits = 0;
         if (!stalled) return false;
@@ -149,7 +171,8 @@ class Descent {
 
     /// The cone over the box, as unit rows.
     [[nodiscard]] Matrix walls() const {
-        const auto face = static_cast<size_t>(std::ranges::find(box_.radius, 0.0F) - box_.radius.begin());
+        const auto face =
+            static_cast<size_t>(std::ranges::find(box_.radius, 0.0F) - box_.radius.begin());
         Matrix walls(0, problem_.dim());
         for (size_t j = 0; j < problem_.dim(); ++j) {
             if (j == face) continue;
@@ -164,23 +187,16 @@ class Descent {
         return walls;
     }
 
-    /// The axis whose halves come nearest to being hopeless.
-    [[nodiscard]] size_t choose_axis(Ticks lost, float width) const {
-        const Ticks spare = std::min(result_.best.limit(), problem_.total) - lost;
-        const float rate = 1 / static_cast<float>(coarse(spare) + 1);
-        const auto effort = [&](int32_t gain) {
-            const float left = 1 - static_cast<float>(gain) * rate;
-            return left <= 0 ? 0 : (float)TUNE("BASE", 0.05) + (TUNE("POW",2)==2 ? left * left : TUNE("POW",2)==1 ? left : left*left*left*left);
-        };
+    /// Among the widest axes, the one along which the plane below the loss is steepest.
+    [[nodiscard]] size_t choose_axis(float width) const {
         size_t chosen = 0;
-        float least = std::numeric_limits<float>::infinity();
+        float steepest = -1;
         for (size_t j = 0; j < problem_.dim(); ++j) {
-            if (box_.radius[j] * (float)TUNE("ASPECT", 4) < width) continue;
-            const float both = effort(lower_[j]) + effort(upper_[j]) - (float)TUNE("WIDTH", 1e-3) * box_.radius[j] / width;
-            if (both < least) {
-                least = both;
-                chosen = j;
-            }
+            const float steepness =
+                static_cast<float>(box_.radius[j] == width) * (std::abs(rise_[j]) + 1);
+            chosen +=
+                (j - chosen) * static_cast<size_t>(steepness > steepest);  // no branch to miss
+            steepest = std::max(steepest, steepness);
         }
         return chosen;
     }
@@ -196,31 +212,27 @@ class Descent {
         return gain;
     }
 
-    void split(const Node& node, float width) {
-        kernels_.weigh_halves(node.open, cube_.slopes.data(), cube_.stride, box_.radius.data(),
-                              lower_.data(), upper_.data());
-        meter_.add(40 + node.open.count * (cube_.stride + 8) / 8);
-        const size_t axis = choose_axis(node.lost, width);
+    /// Visits the downhill half first. `bound` holds for the whole box.
+    void split(const Node& node, size_t axis, Ticks bound) {
         const float radius = box_.radius[axis];
         const double centre = box_.centre[axis];
-        std::array halves{std::pair(lower_[axis], radius), std::pair(upper_[axis], -radius)};
-        if (halves[1].first < halves[0].first) std::swap(halves[0], halves[1]);
-
+        const float downhill = std::copysign(radius, rise_[axis]);
+        const Ticks uphill_bound = plus(bound, std::abs(rise_[axis]));
         box_.radius[axis] = radius / 2;
-        for (const auto& [gain, cut] : halves) {
-            Node half = node;
-            half.lost += cube_.fine_weights && node.open.count > kManyRows
-                             ? exact_gain(node.open, axis, cut)
-                             : from_coarse(gain);
-            if (hopeless(half.lost)) continue;
+        for (const auto& [cut, least] : {std::pair(downhill, bound), {-downhill, uphill_bound}}) {
+            if (hopeless(least)) break;
             box_.centre[axis] = centre - cut / 2;
             if (meter_.spent() > share_) {
-                set_aside(result_.postponed, half.lost);
+                set_aside(result_.postponed, std::max(least, node.lost));
                 continue;
             }
+            Node half = node;
             half.open = reserve(++half.depth, node.open.count);
-            kernels_.halve_box(node.open, cube_.slopes.data() + axis, cube_.stride, cut, half.open);
             ++half.splits;
+            const int32_t gain = kernels_.halve_box(node.open, cube_.slopes.data() + axis,
+                                                    cube_.stride, cut, half.open);
+            const bool rounding_adds_up = cube_.fine_weights && node.open.count > kManyRows;
+            half.lost += rounding_adds_up ? exact_gain(node.open, axis, cut) : from_coarse(gain);
             visit(half);
         }
         box_.radius[axis] = radius;
@@ -236,8 +248,8 @@ class Descent {
     Meter& meter_;
     Flats flats_;
     std::vector<Level> levels_;
-    std::vector<int32_t> lower_;
-    std::vector<int32_t> upper_;
+    std::vector<float> rise_;
+    std::vector<float> factors_;
 };
 
 }  // namespace

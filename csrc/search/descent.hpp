@@ -1,7 +1,8 @@
 // One task of branch and bound: a depth-first search of one box on a face of the cube.
 //
 // A row with one sign over a whole box is settled, and only the open rows go down to its halves.
-// The settled wrong weight is a lower bound on the loss in the box.
+// The loss in the box is at least the settled wrong weight, plus the lowest point of a plane that
+// lies below the loss of the open rows.
 #pragma once
 
 #include "search/meter.hpp"

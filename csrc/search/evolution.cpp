@@ -1,10 +1,9 @@
 #include "search/evolution.hpp"
 
 #include <algorithm>
-#include <numeric>
+#include <limits>
 
 #include "search/scorer.hpp"
-#include "support/tune.hpp"
 
 namespace twosms {
 namespace {
@@ -27,7 +26,9 @@ class Population {
           trials_(size, start.size()),
           fitness_(size, -std::numeric_limits<double>::infinity()),
           scores_(size) {
-        const double widest = TUNE("WIDE", 1.5) / std::sqrt(static_cast<double>(start.size()));
+        // A penalty keeps the answer near the start. Without one it may lie anywhere.
+        const double widest =
+            (landscape.penalty ? 0.7 : 6) / std::sqrt(static_cast<double>(start.size()));
         for (size_t i = 0; i < size; ++i) {
             const double spread = widest * static_cast<double>(i) / static_cast<double>(size);
             for (size_t j = 0; j < start.size(); ++j) {
@@ -38,7 +39,7 @@ class Population {
     }
 
     void run(size_t generations, const Runner& runner) {
-        const auto patience = static_cast<size_t>(TUNE("PAT", 12) + TUNE("PATK", 4) * members_.cols);
+        const size_t patience = (landscape_.penalty ? 3 : 4) * (members_.cols + 2);
         double record = best_fitness();
         for (size_t age = 0, idle = 0; age < generations && idle < patience; ++age, ++idle) {
             runner.poll();
@@ -70,13 +71,13 @@ class Population {
                 return member;
             };
             size_t leader = pick(bits);  // the fittest of a few
-            for (int rival = 0; rival < TUNE("RIV", 3); ++rival) {
+            for (int rival = 0; rival < 2; ++rival) {
                 const size_t other = pick(bits);
                 leader = fitness_[other] > fitness_[leader] ? other : leader;
             }
             const Values from = members_[pick(more)];
             const Values to = members_[pick(more)];
-            const double factor = TUNE("F0", 0.3) + TUNE("F1", 0.6) * static_cast<double>(more) * 0x1p-32;
+            const double factor = 0.55 + 0.4 * static_cast<double>(more) * 0x1p-32;
             for (size_t j = 0; j < members_.cols; ++j) {
                 const double here = members_[i][j];
                 trials_[i][j] = here + factor * (members_[leader][j] - here + to[j] - from[j]);
@@ -115,9 +116,9 @@ Vector evolve(const Problem& problem, Values start, const EvolutionOptions& opti
     const Landscape landscape{.scorer = Scorer(problem.rows, problem.weights),
                               .penalty = penalty,
                               .tick = tick,
-                              .resolution = TUNE("RES", 0.25) * problem.typical_weight() * tick};
+                              .resolution = 0.5 * problem.typical_weight() * tick};
     const size_t size =
-        options.population > 0 ? options.population : padded(static_cast<size_t>(TUNE("POP", 10)) * problem.dim(), kTile);
+        options.population > 0 ? options.population : padded(8 + 4 * problem.dim(), kTile);
     std::vector<Vector> points(options.restarts);
     Vector fitness(options.restarts);
     const auto work = static_cast<double>(options.restarts * size * problem.rows.data.size());

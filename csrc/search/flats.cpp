@@ -23,6 +23,7 @@ Flats::Verdict Flats::examine(std::span<const int32_t> open, Values centre, Tick
     if (known == solved_.end() ||
         (known->second.best.cells().empty() && known->second.limit < best.limit() - lost)) {
         Matrix rows(0, problem_.dim());
+        rows.data.reserve(open.size() * rows.cols);
         std::vector<Ticks> weights;
         for (const int32_t i : open) {
             rows.append(problem_.rows[static_cast<size_t>(i)]);
@@ -30,7 +31,7 @@ Flats::Verdict Flats::examine(std::span<const int32_t> open, Values centre, Tick
         }
         Solved solved{
             .basis = row_space(rows), .best = best.branch(lost), .limit = best.limit() - lost};
-        meter.add(4 * rows.cols * (rows.rows + rows.cols * rows.cols));
+        meter.add(1000 + 2 * rows.cols * rows.data.size());
         if (solved.basis.rows == problem_.dim()) return Verdict::full_rank;
         const Problem smaller = restrict_to({rows, weights}, solved.basis);
         if (!prove(smaller, solved.best, meter).finished) return Verdict::undecided;

@@ -8,7 +8,6 @@
 #include "search/ties.hpp"
 #include "support/checks.hpp"
 #include "support/linalg.hpp"
-#include "support/tune.hpp"
 
 namespace twosms {
 namespace {
@@ -26,6 +25,14 @@ Vector first_guess(const Prepared& prepared, const Problem& problem) {
     return max_abs(mean) > 0 ? mean : generic_direction(problem.dim());
 }
 
+/// A budget that could not even halve each axis twice will hardly yield a proof. Most of it is
+/// then saved; the rest gives a bound, and settles the problems with very few wrong rows.
+Work worth_spending(const Problem& problem, Work budget) {
+    const auto dim = static_cast<double>(problem.dim());
+    const double least = 2 * dim * std::pow(4, dim - 1) * static_cast<double>(200 + problem.size());
+    return least > static_cast<double>(budget) ? budget / 10 : budget;
+}
+
 /// Finds a good point, and then proves or improves it. Returns a lower bound on the loss.
 Ticks search(const Problem& problem, Best& best, const Solver& solver, const Runner& runner) {
     const size_t dim = problem.dim();
@@ -35,11 +42,11 @@ Ticks search(const Problem& problem, Best& best, const Solver& solver, const Run
     if (!solver.prove && dim > 1) return 0;
 
     const bool hard = dim >= kAnnealFrom && best.loss() > 0;
-    const size_t steps = static_cast<size_t>(TUNE("STEPS", 20)) * std::min<size_t>(problem.size(), 3000) * std::min<size_t>(dim, 30);
+    const size_t steps = 10 * std::min<size_t>(problem.size(), 3000) * std::min<size_t>(dim, 30);
     if (hard) anneal(problem, best, 4, steps * std::min<size_t>(dim, 10) / 40, runner);
-    Meter meter(solver.budget, runner);
+    Meter meter(worth_spending(problem, solver.budget), runner);
     const Proof proof = prove(problem, best, meter);
-    if (proof.bound < best.loss() && dim > 2) anneal(problem, best, static_cast<size_t>(TUNE("CHAINS", 8)), 16 * steps, runner);
+    if (proof.bound < best.loss() && dim > 2) anneal(problem, best, 8, 16 * steps, runner);
     return std::min(proof.bound, best.loss());
 }
 
@@ -47,7 +54,8 @@ Ticks search(const Problem& problem, Best& best, const Solver& solver, const Run
 void step_off_planes(const Prepared& prepared, const Problem& problem, Vector& point) {
     const auto clearance = [&](const Matrix& rows) {
         double least = 1;
-        for (size_t i = 0; i < rows.rows; ++i) least = std::min(least, std::abs(dot(rows[i], point)));
+        for (size_t i = 0; i < rows.rows; ++i)
+            least = std::min(least, std::abs(dot(rows[i], point)));
         return least;
     };
     if (clearance(prepared.rows()) > kLeastMargin) return;

@@ -58,7 +58,8 @@ Prepared::Prepared(MatrixView rows, MatrixView walls, Coordinates coordinates)
     }
 }
 
-// Parallel rows make the same angle with any fixed direction, so sorting by it brings them together.
+// Parallel rows make the same angle with any fixed direction, so sorting by it brings them
+// together.
 void Prepared::merge_parallel(const Matrix& unit, std::span<const uint32_t> sources) {
     Vector keys = times(unit, generic_direction(unit.cols));
     for (double& key : keys) key = std::abs(key);

@@ -9,7 +9,6 @@
 #include "search/flats.hpp"
 #include "search/sweep.hpp"
 #include "support/linalg.hpp"
-#include "support/tune.hpp"
 
 namespace twosms {
 namespace {
@@ -34,7 +33,7 @@ Proof branch_and_bound(const Cube& cube, Best& best, Meter& meter) {
     std::multimap<Ticks, Box> queue;
     for (Box& face : cube.faces()) queue.emplace(0, std::move(face));
     Ticks abandoned = std::numeric_limits<Ticks>::max();
-    const Work startup = 10'000 + 8 * cube.problem.rows.data.size();
+    const Work startup = 10'000 + 12 * cube.problem.rows.data.size();
 
     for (Work share = 8 * startup; !queue.empty() && meter.left() > 0;) {
         std::vector<Box> batch;
@@ -90,7 +89,7 @@ Matrix facing_best(const Problem& problem, const Best& best) {
 }  // namespace
 
 Proof prove(const Problem& problem, Best& best, Meter& meter) {
-    meter.add(500 + 8 * problem.rows.data.size());
+    meter.add(2000 + 16 * problem.rows.data.size());
     if (problem.size() == 0) {
         best.offer(problem, generic_direction(problem.dim()));
     } else if (const Matrix span = row_space(problem.rows); span.rows < problem.dim()) {
@@ -106,9 +105,10 @@ Proof prove(const Problem& problem, Best& best, Meter& meter) {
             best.offer(problem, std::move(point));
         }
     } else if (!solved_by_conflicts(problem, best, meter)) {
-        return on_basis(problem, facing_best(problem, best), best, [&](Problem turned, Best& found) {
-            return branch_and_bound(Cube(std::move(turned)), found, meter);
-        });
+        return on_basis(problem, facing_best(problem, best), best,
+                        [&](Problem turned, Best& found) {
+                            return branch_and_bound(Cube(std::move(turned)), found, meter);
+                        });
     }
     return {.bound = best.loss(), .finished = true};
 }

@@ -40,7 +40,8 @@ Scorer::Scorer(MatrixView rows, std::span<const Ticks> weights, Counting countin
     Vector row(dim);
     for (size_t i = 0; i < exact_.rows; ++i) {
         double length = 0;
-        for (size_t j = 0; j < dim; ++j) length += std::abs(row[j] = exact_[i][j] / column_size_[j]);
+        for (size_t j = 0; j < dim; ++j)
+            length += std::abs(row[j] = exact_[i][j] / column_size_[j]);
         const double factor = safe_inverse(length);
         for (size_t j = 0; j < dim; ++j) rough_[i * dim + j] = rough_copy(row[j], factor);
     }
@@ -71,7 +72,8 @@ void Scorer::operator()(MatrixView candidates, std::span<Ticks> scores) const {
         std::ranges::transform(factor, factor.begin(), safe_inverse);
         for (size_t j = 0; j < dim; ++j) {
             for (size_t c = 0; c < kTile; ++c) {
-                rough[j * kTile + c] = rough_copy(exact[j * kTile + c] * column_size_[j], factor[c]);
+                rough[j * kTile + c] =
+                    rough_copy(exact[j * kTile + c] * column_size_[j], factor[c]);
             }
         }
         std::array<Ticks, kTile> sums{};

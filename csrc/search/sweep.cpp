@@ -148,7 +148,8 @@ std::vector<Vector> Circle::all_best(std::span<const Ticks> weights) const {
 Vector Circle::best(std::span<const Ticks> weights, double tick) const {
     const std::vector<Ticks> values = scores(weights);
     if (!costs_.empty()) {
-        return at_angle(cheapest_[best_after_cost(values, tick, [&](size_t j) { return costs_[j]; })]);
+        return at_angle(
+            cheapest_[best_after_cost(values, tick, [&](size_t j) { return costs_[j]; })]);
     }
     const Interval arc = widest_best(edges_, values);
     return at_angle((arc.low + arc.high) / 2);

@@ -11,7 +11,7 @@ namespace twosms {
 using Ticks = int64_t;
 
 /// The sizes of all weights sum to less than 2^kTickBits.
-inline constexpr int kTickBits = 53;
+inline constexpr int kTickBits = 51;
 
 struct TickWeights {
     std::vector<Ticks> ticks;
@@ -22,7 +22,7 @@ struct TickWeights {
     }
 };
 
-/// Rounds each weight to about the last bit of the sum of their sizes, less any spare bits.
+/// Rounds each weight to about 2^-51 of the sum of their sizes, less any spare bits.
 TickWeights to_ticks(Values weights, int spare_bits = 0);
 
 /// The top part of a weight, rounded down. Those of all rows sum within 32 bits.

@@ -14,10 +14,11 @@ double smooth_gamma(const SecondStep& terms, Values weights, Values b, double st
     Vector matched = to_vector(weights);
     kernels().match(terms.kernel, gaps.size(), gaps.data(), 1, terms.matching_bandwidth,
                     matched.data());
+    const Vector index = times(terms.rows, b);
     Matrix rows(gaps.size(), 2);
     double at_infinity = 0;
     for (size_t i = 0; i < rows.rows; ++i) {
-        rows[i][0] = dot(terms.rows[i], b);
+        rows[i][0] = index[i];
         rows[i][1] = terms.lag[i];
         at_infinity += matched[i] * terms.lag[i];
     }

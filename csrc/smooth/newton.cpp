@@ -34,7 +34,8 @@ struct Ascent {
         for (size_t i = 0; i < terrain.walls.rows; ++i) {
             const Values wall = terrain.walls[i];
             const double room = dot(wall, point);
-            at.value += room > 0 ? height * std::log(room) : -std::numeric_limits<double>::infinity();
+            at.value +=
+                room > 0 ? height * std::log(room) : -std::numeric_limits<double>::infinity();
             add_scaled(at.gradient, height / room, wall);
             for (size_t j = 0; j < wall.size(); ++j) {
                 add_scaled(at.hessian[j], -height * wall[j] / (room * room), wall);

@@ -23,8 +23,10 @@ Objective::Objective(Link link, MatrixView rows, Values weights) : link_(link), 
 
 void Objective::evaluate(Values point, double bandwidth, Derivatives& at) {
     const Kernels& table = kernels();
-    const Columns rows{
-        .count = weights_.size(), .dim = dim_, .values = columns_.data(), .weights = weights_.data()};
+    const Columns rows{.count = weights_.size(),
+                       .dim = dim_,
+                       .values = columns_.data(),
+                       .weights = weights_.data()};
     if (at.gradient.size() != dim_) at = {.gradient = Vector(dim_), .hessian = Matrix(dim_, dim_)};
     table.project(rows, point.data(), index_.data());
     at.value = link_ == Link::logit ? logit_terms()

@@ -16,8 +16,8 @@ inline void check_finite(MatrixView values, const std::string& name) {
     for (size_t n = 0; n < values.flat().size(); ++n) {
         if (std::isfinite(values.data[n])) continue;
         const std::string column = values.cols > 1 ? ", " + std::to_string(n % values.cols) : "";
-        throw std::invalid_argument(name + "[" + std::to_string(n / values.cols) + column + "] is " +
-                                    (std::isnan(values.data[n]) ? "NaN" : "infinite") +
+        throw std::invalid_argument(name + "[" + std::to_string(n / values.cols) + column +
+                                    "] is " + (std::isnan(values.data[n]) ? "NaN" : "infinite") +
                                     ". Every value must be finite.");
     }
 }
@@ -31,8 +31,9 @@ inline MatrixView checked_rows(MatrixView rows) {
 
 inline void check_weights(Values weights, size_t rows) {
     if (weights.size() != rows) {
-        throw std::invalid_argument("There are " + std::to_string(weights.size()) + " weights for " +
-                                    std::to_string(rows) + " rows. Give one weight a row.");
+        throw std::invalid_argument("There are " + std::to_string(weights.size()) +
+                                    " weights for " + std::to_string(rows) +
+                                    " rows. Give one weight a row.");
     }
     check_finite({weights.data(), rows, 1}, "weights");
     double total = 0;

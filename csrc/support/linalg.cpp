@@ -19,22 +19,26 @@ void remove_span(MatrixView basis, std::span<double> x) {
 }
 
 Matrix row_space(MatrixView rows) {
-    constexpr double kClearlyOutside = 0.2;
+    constexpr double kClearlyOutside = 0.05;
     Matrix basis(0, rows.cols);
+    basis.data.reserve(rows.cols * rows.cols);
     Vector rest(rows.cols);
-    Vector farthest;
-    while (basis.rows < rows.cols) {
-        double distance = kRounding;
-        farthest.clear();
-        for (size_t i = 0; i < rows.rows && distance < kClearlyOutside; ++i) {
-            std::ranges::copy(rows[i], rest.begin());
-            remove_span(basis, rest);
-            if (const double length = norm(rest); length > distance) {
-                distance = length;
-                farthest = rest;
+    Vector farthest(rows.cols);
+    for (size_t i = 0; basis.rows < rows.cols;) {
+        double distance = kRounding * kRounding;  // squared
+        for (size_t seen = 0; seen < rows.rows && distance < kClearlyOutside * kClearlyOutside;
+             ++seen) {
+            const Values row = rows[i];
+            i = i + 1 < rows.rows ? i + 1 : 0;
+            for (size_t l = 0; l < rows.cols; ++l) rest[l] = row[l];
+            for (size_t j = 0; j < basis.rows; ++j) add_scaled(rest, -dot(basis[j], row), basis[j]);
+            if (const double squared = dot(rest, rest); squared > distance) {
+                distance = squared;
+                farthest.swap(rest);
             }
         }
-        if (farthest.empty()) return basis;
+        if (distance == kRounding * kRounding) return basis;
+        remove_span(basis, farthest);
         normalise(farthest);
         basis.append(farthest);
     }

@@ -1,6 +1,7 @@
 // Dense row-major matrices and the few vector operations that the core needs.
 #pragma once
 
+#include <array>
 #include <cmath>
 #include <cstddef>
 #include <span>
@@ -83,7 +84,15 @@ inline void normalise(std::span<double> a) {
 /// The product a x.
 inline Vector times(MatrixView a, Values x) {
     Vector product(a.rows);
-    for (size_t i = 0; i < a.rows; ++i) product[i] = dot(a[i], x);
+    size_t i = 0;
+    for (; i + 4 <= a.rows; i += 4) {  // rows are short, so four share each turn of the inner loop
+        std::array<double, 4> sums{};
+        for (size_t j = 0; j < a.cols; ++j) {
+            for (size_t n = 0; n < 4; ++n) sums[n] += a[i + n][j] * x[j];
+        }
+        for (size_t n = 0; n < 4; ++n) product[i + n] = sums[n];
+    }
+    for (; i < a.rows; ++i) product[i] = dot(a[i], x);
     return product;
 }
 

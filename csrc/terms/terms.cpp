@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <array>
+#include <bit>
 
 namespace twosms {
 namespace {
@@ -36,53 +37,65 @@ bool forms_term(TermRule rule, Pattern s, Pattern t, bool adjacent) {
     }
 }
 
-bool complete(Values x) {
+inline bool complete(Values x) {
     return std::ranges::none_of(x, [](double value) { return std::isnan(value); });
 }
 
 /// Whether row t, of an individual whose rows are first to last, has all that a term uses.
-bool usable(const Panel& panel, TermRule rule, size_t t, size_t first, size_t last) {
+inline bool usable(const Panel& panel, TermRule rule, size_t t, size_t first, size_t last) {
     if (rule.kind == TermKind::static_pair) return complete(panel.x[t]);
     const bool inner = t > first && t + 1 < last && panel.period[t + 1] - panel.period[t - 1] == 2;
     return inner && complete(panel.x[t]) && (!rule.matched() || complete(panel.x[t + 1]));
 }
 
-Pattern pattern_at(const Panel& panel, TermRule rule, size_t t) {
+inline Pattern pattern_at(const Panel& panel, TermRule rule, size_t t) {
     const auto bit = [&](size_t row) { return static_cast<unsigned>(panel.y[row] != 0); };
     if (rule.kind == TermKind::static_pair) return {2 * bit(t)};
     return {4 * bit(t - 1) + 2 * bit(t) + bit(t + 1)};
+}
+
+/// For each pattern of a period t, the patterns of s that form a term with it, as bits.
+std::array<unsigned, kPatterns> partners(TermRule rule, bool adjacent) {
+    std::array<unsigned, kPatterns> table{};
+    for (unsigned t = 0; t < kPatterns; ++t) {
+        for (unsigned s = 0; s < kPatterns; ++s) {
+            table[t] |= static_cast<unsigned>(forms_term(rule, {s}, {t}, adjacent)) << s;
+        }
+    }
+    return table;
 }
 
 /// Calls visit(entity, rows s, row t, lag difference) for each group of terms that end at t.
 /// Earlier rows are filed by pattern, so that rows which form no term are never looked at.
 template <class Visit>
 void for_each_group(const Panel& panel, TermRule rule, Visit visit) {
-    std::array<std::vector<Pattern>, kPatterns> partners;
-    for (unsigned t = 0; t < kPatterns; ++t) {
-        for (unsigned s = 0; s < kPatterns; ++s) {
-            if (forms_term(rule, {s}, {t}, false)) partners[t].push_back({s});
-        }
-    }
+    const auto adjacent = partners(rule, true);
+    const auto distant = partners(rule, false);
     std::array<std::vector<size_t>, kPatterns> earlier;
     for (size_t entity = 0; entity + 1 < panel.starts.size(); ++entity) {
         const auto first = static_cast<size_t>(panel.starts[entity]);
         const auto last = static_cast<size_t>(panel.starts[entity + 1]);
         for (auto& rows : earlier) rows.clear();
+        unsigned filed = 0;     // the patterns in `earlier`
+        unsigned previous = 0;  // the pattern of row t - 1, which is filed one step late
         for (size_t t = first; t < last; ++t) {
-            if (!usable(panel, rule, t, first, last)) continue;
-            const Pattern now = pattern_at(panel, rule, t);
-            for (const Pattern then : partners[now.bits]) {
-                std::span<const size_t> rows = earlier[then.bits];
-                if (!rows.empty() && rows.back() + 1 == t) rows = rows.first(rows.size() - 1);
-                visit(entity, rows, t, lag_difference(then, now, false));
-            }
-            if (const size_t s = t - 1; t > first && usable(panel, rule, s, first, last)) {
-                const Pattern then = pattern_at(panel, rule, s);
-                if (forms_term(rule, then, now, true)) {
+            const size_t s = t - 1;
+            const Pattern then{static_cast<unsigned>(std::countr_zero(previous))};
+            unsigned current = 0;
+            if (usable(panel, rule, t, first, last)) {
+                const Pattern now = pattern_at(panel, rule, t);
+                current = 1U << now.bits;
+                for (unsigned due = filed & distant[now.bits]; due != 0; due &= due - 1) {
+                    const Pattern far{static_cast<unsigned>(std::countr_zero(due))};
+                    visit(entity, std::span(earlier[far.bits]), t, lag_difference(far, now, false));
+                }
+                if ((previous & adjacent[now.bits]) != 0) {
                     visit(entity, std::span(&s, 1), t, lag_difference(then, now, true));
                 }
             }
-            earlier[now.bits].push_back(t);
+            if (previous != 0) earlier[then.bits].push_back(s);
+            filed |= previous;
+            previous = current;
         }
     }
 }

@@ -13,7 +13,7 @@ from twosms.inference.steps import Step
 from twosms.inference.units import Units
 
 CHUNK_TERMS = 2_000_000
-"""Draws times terms in one chunk: enough to keep threads busy, and little enough to show progress."""
+"""Draws times terms in one chunk: enough to keep threads busy, few enough to show progress."""
 QUIET_SECONDS = 2.0
 
 

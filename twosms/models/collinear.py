@@ -9,6 +9,7 @@ from twosms._products import lengths, second_moments
 from twosms._typing import FloatArray
 from twosms.data import Panel
 from twosms.errors import DataError, DataWarning, _warn
+from twosms.models.magnitudes import typical_size
 
 TOLERANCE = 5e-7
 """A column is collinear if earlier ones explain all but this share of its length. That catches
@@ -20,7 +21,7 @@ def redundant_columns(rows: FloatArray, last_first: bool = False) -> list[int]:
 
     `last_first` protects the last column (an intercept, or the lag) by taking it first.
     """
-    scaled = rows / [_typical_size(column) for column in rows.T]
+    scaled = rows / [typical_size(column) for column in rows.T]
     scaled = np.clip(scaled, -1e150, 1e150, out=scaled)
     scaled /= np.maximum(lengths(scaled), 1e-150)[:, None]  # so that no outlier decides
     moments = second_moments(scaled)
@@ -60,8 +61,3 @@ def drop_columns(
         names=tuple(panel.names[j] for j in kept),
         notes=(*panel.notes, *notes),
     )
-
-
-def _typical_size(column: FloatArray) -> float:
-    sizes = np.abs(column[column != 0])
-    return float(np.partition(sizes, len(sizes) // 2)[len(sizes) // 2]) if len(sizes) else 1.0

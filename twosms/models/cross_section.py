@@ -6,6 +6,7 @@ import numpy as np
 
 from twosms.data import caller_context, cross_section_from_arrays, cross_section_from_formula
 from twosms.models.collinear import drop_columns, redundant_columns
+from twosms.models.magnitudes import check_magnitudes
 from twosms.models.one_step import StaticModel
 from twosms.models.rows import Rows
 from twosms.models.sample import Sample
@@ -42,9 +43,9 @@ class MaxScore(StaticModel):
 
     def _sample(self) -> Sample:
         panel = self._panel
-        used = panel.x if panel.weights is None else panel.x[panel.weights > 0]
-        if redundant := redundant_columns(used, last_first=panel.names[-1] == "Intercept"):
-            panel = drop_columns(panel, redundant, used, "rows")
+        check_magnitudes(panel, panel.x)
+        if redundant := redundant_columns(panel.x, last_first=panel.names[-1] == "Intercept"):
+            panel = drop_columns(panel, redundant, panel.x, "rows")
         signed = (2.0 * panel.y - 1)[:, None] * panel.x
         rows = Rows.of(signed, np.arange(len(signed), dtype=np.int64), panel.weights)
         return Sample(panel, rows, cross_section=True)

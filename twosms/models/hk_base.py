@@ -1,4 +1,4 @@
-"""What the two estimators of Honoré and Kyriazidou (2000) share: terms matched on every regressor."""
+"""What the estimators of Honoré and Kyriazidou (2000) share: terms matched on every regressor."""
 
 import math
 from collections.abc import Iterable, Sequence
@@ -128,9 +128,13 @@ def _has_few_values(column: FloatArray) -> bool:
 
 
 def _spreads(panel: Panel, terms: Terms) -> FloatArray:
-    """Each regressor's standard deviation, over the individuals that have terms."""
+    """Each regressor's standard deviation, over the individuals that have terms.
+
+    Their first periods are left out, since no term uses the regressors there.
+    """
     has_terms = np.bincount(terms.entity, minlength=panel.n_entities) > 0
     used = np.repeat(has_terms, np.diff(panel.starts))
+    used[panel.starts[:-1]] = False
     return np.array([np.nanstd(column[used]) for column in panel.x.T])
 
 

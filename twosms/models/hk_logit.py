@@ -107,7 +107,9 @@ def _sandwich(sample: Sample, point: FloatArray) -> Intervals:
     units, cautions = independent_units(sample.panel, (rows.entity, index))
     residuals = rows.weights * np.exp(-np.logaddexp(0, index))
     unit = units.of(rows.entity)
-    scores = np.column_stack([np.bincount(unit, residuals * column) for column in rows.z.T])
+    scores: FloatArray = np.column_stack(
+        [np.bincount(unit, residuals * column) for column in rows.z.T]
+    )
     hessian = _core.derivatives(LINK, rows.z, rows.weights, point[None], 1.0)[2][0]
     covariance = second_moments(rows.unwhiten(on_axes(scores, np.linalg.inv(hessian))))
     return Intervals("clustered standard errors", tuple(cautions), covariance=covariance)

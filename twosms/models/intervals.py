@@ -8,7 +8,7 @@ from twosms._typing import FloatArray, IntArray
 from twosms.data import Panel
 from twosms.errors import DataError, InferenceWarning, TwosmsWarning
 from twosms.inference.bootstrap import Bootstrap
-from twosms.inference.curvature import Curvature, direction_curvature, gamma_curvature
+from twosms.inference.curvature import Curvature, cliffs, direction_curvature, gamma_curvature
 from twosms.inference.ordinary import OrdinaryBootstrap
 from twosms.inference.reshaped import ReshapedBootstrap
 from twosms.inference.runner import Runner
@@ -157,7 +157,7 @@ def _plain_draws(
 def _direction_step(units: Units, direction: Direction, bend: Curvature | None) -> DirectionStep:
     rows, walls = direction.rows, direction.whitened_walls
     if bend is not None:  # the quadratic describes only the estimate's half of the sphere
-        walls = np.vstack([walls, direction.point])
+        walls = np.vstack([walls, direction.point, cliffs(rows.z, rows.weights, direction.point)])
     return DirectionStep(
         z=rows.z,
         weights=rows.weights,

@@ -9,9 +9,9 @@ from twosms import _core
 from twosms._products import index_of, on_axes, weighted_rms
 from twosms.data import Panel
 from twosms.inference.bootstrap import Bootstrap
-from twosms.inference.curvature import T
 from twosms.inference.reshaped import ReshapedBootstrap
 from twosms.inference.runner import Runner
+from twosms.inference.sandwich import widen_to_sandwich
 from twosms.inference.steps import SmoothGammaStep, SmoothStep
 from twosms.models import intervals
 from twosms.models.direction import Direction
@@ -61,6 +61,11 @@ class SmoothedTwoStepMaxScore(TwoStepModel):
         )
 
 
+def direction_smoothing(m: int) -> float:
+    """Beyond 400 rows it shrinks faster than m**-0.2, so that bias fades beside the noise."""
+    return 0.64 * math.pow(m, -0.2) * min(1.0, math.pow(m / 400, -0.1))
+
+
 @dataclass(frozen=True, eq=False)
 class _Smoothed:
     direction: Direction
@@ -75,7 +80,7 @@ class _Smoothed:
     @classmethod
     def starting_from(cls, direction: Direction, terms: Terms, matching: Matching) -> "_Smoothed":
         rows = direction.rows
-        h_direction = T("S1", 0.6) * math.pow(len(rows.values), -1 / 5)
+        h_direction = direction_smoothing(len(rows.values))
         walls = direction.whitened_walls
         point, _ = _core.peak(
             LINK, rows.z, rows.weights, walls, direction.point, h_direction, SCATTER
@@ -84,7 +89,7 @@ class _Smoothed:
 
         gamma = Gamma.maximize(terms, direction, matching)
         spread = weighted_rms(gamma.u, gamma.weights) or 1 / direction.stretch
-        h_gamma = T("S2", 0.5) * spread * math.pow(len(gamma.u), -1 / 5)
+        h_gamma = 0.58 * spread * math.pow(len(gamma.u), -1 / 5)
         fit = cls(direction, gamma, terms, matching.shape, h_direction, h_gamma)
         return replace(fit, gamma=fit._smooth_gamma())
 
@@ -133,11 +138,14 @@ class _Smoothed:
             start=gamma.value * stretch,
             limits=(low * stretch, high * stretch),
         )
-        draws = intervals.on_reported_scale(runner.draw(method, units, [first, second]), direction)
+        draws = runner.draw(method, units, [first, second])
+        bends = intervals.curvatures(units, direction, gamma)
+        if not bends[0].weak:
+            draws[:, :-1] = widen_to_sandwich(draws[:, :-1], first, bends[0].matrix)
+        draws = intervals.on_reported_scale(draws, direction)
 
         # On a flat objective, draws that start at the estimate stay too near it. The reshaped
         # bootstrap's draws then range over all that the data allow.
-        bends = intervals.curvatures(units, direction, gamma)
         if any(bend.weak for bend in bends):
             reshaped = ReshapedBootstrap(method.draws)
             wide = intervals.reshaped_draws(reshaped, runner, units, direction, gamma, bends)

@@ -10,6 +10,7 @@ from twosms._typing import FloatArray, IntArray
 from twosms.data import Panel, longest_run
 from twosms.errors import DataError
 from twosms.models.collinear import drop_columns, redundant_columns
+from twosms.models.magnitudes import check_magnitudes, note_rounding_noise
 
 _HK_NEEDS = (4, "a change of outcome between two periods that each have a neighbour on both sides")
 _NEEDS = {
@@ -50,12 +51,7 @@ def build_terms(panel: Panel, kind: TermKind, limit: int, adjacent_only: bool = 
             f"{np.diff(panel.starts).max():,} periods. Use shorter histories, or build the model "
             f"with max_terms={count} if you have the memory."
         )
-    terms = Terms(*_core.build_terms(*arguments))
-    for values in (terms.rows, terms.gaps):
-        if values.size and max(values.max(), -values.min()) > 1e150:
-            name = panel.names[int(np.abs(values).max(axis=0).argmax())]
-            raise DataError(f"{name} changes by more than 1e150. Rescale it.")
-    return terms
+    return Terms(*_core.build_terms(*arguments))
 
 
 def informative_terms(
@@ -63,11 +59,12 @@ def informative_terms(
 ) -> tuple[Panel, Terms]:
     """The terms, and the panel without the regressors that they say nothing about."""
     terms = build_terms(panel, kind, limit, adjacent_only)
+    check_magnitudes(panel, terms.rows)
     if redundant := redundant_columns(terms.rows):
         # Where a dropped regressor was missing, there may now be more terms.
         smaller = drop_columns(panel, redundant, terms.rows)
         return informative_terms(smaller, kind, limit, adjacent_only)
-    return panel, terms
+    return note_rounding_noise(panel, terms.rows), terms
 
 
 def _why_none(panel: Panel, kind: TermKind) -> str:

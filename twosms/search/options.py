@@ -11,7 +11,7 @@ class DifferentialEvolution:
     """The paper's search. It is fast, but may miss the maximum and cannot tell when it has."""
 
     population: int | None = None
-    """Candidates in each generation; by default about ten for each coefficient."""
+    """Candidates in each generation; by default 32 for three to six coefficients, and more beyond."""
     generations: int = 500
     """The most generations in a run. A run also ends when it stops improving."""
     restarts: int = 8
@@ -29,7 +29,7 @@ class DifferentialEvolution:
 
 @dataclass(frozen=True)
 class BranchAndBound:
-    """Evolution, and then a proof of the maximum. With two coefficients an exact sweep does both."""
+    """Evolution, then a proof of the maximum. With two coefficients an exact sweep does both."""
 
     budget: int | None = _core.DEFAULT_BUDGET
     """Work allowed for the proof, or None for no limit. A unit takes roughly a nanosecond of one
