@@ -4,6 +4,7 @@ from importlib import import_module as _import_module
 from pathlib import Path as _Path
 from typing import TYPE_CHECKING
 
+from twosms import _build  # noqa: F401
 from twosms.errors import (
     DataError,
     DataWarning,

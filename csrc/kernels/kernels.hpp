@@ -55,8 +55,9 @@ enum class Shape : uint8_t { epanechnikov, uniform, triangular, biweight, triwei
 struct Kernels {
     const char* name;
 
-    /// sums[c] = sum of weight * sgn(row . candidate c). Candidates are dim x kTile; the rough ones
-    /// are scaled to at most one in size. Signs are always those of the double-precision product.
+    /// sums[c] = sum of weight * sgn(row . candidate c), with the signs of the double-precision
+    /// products. Candidates are dim x kTile. The rough ones are divided by their first entry, which
+    /// saves a multiplication; its place holds their largest size, with that entry's sign.
     void (*score_tile)(const ScoreRows& rows, const double* exact, const float* rough,
                        int64_t* sums);
 

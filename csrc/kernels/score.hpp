@@ -8,7 +8,7 @@
 
 namespace twosms::TWOSMS_VARIANT {
 
-inline constexpr size_t kBlock = 128;  // its fine weights sum to less than 2^31
+inline constexpr size_t kBlock = 256;  // its fine weights sum to less than 2^31
 inline constexpr size_t kTileVectors = kTile / kFloats;
 
 inline void add_exact_block(const ScoreRows& rows, size_t first, size_t last, const double* coefs,
@@ -34,15 +34,15 @@ template <size_t Dim, bool Fine>
 bool add_rough_block(const ScoreRows& rows, size_t first, size_t last, const float* coefs,
                      int64_t* sums) {
     const size_t dim = Dim > 0 ? Dim : rows.dim;
-    Ints coarse[kTileVectors] = {};  // the weight of the negative products
+    Ints coarse[kTileVectors] = {};
     Ints fine[kTileVectors] = {};
-    auto least = splat<Ints>(INT32_MAX);  // positive floats order as their bits do
+    Ints least[kTileVectors];  // positive floats order as their bits do
+    for (Ints& lanes : least) lanes = splat<Ints>(INT32_MAX);
+#pragma GCC unroll 2
     for (size_t i = first; i < last; ++i) {
         const float* row = rows.rough + i * dim;
         Floats index[kTileVectors];
-        for (size_t v = 0; v < kTileVectors; ++v) {
-            index[v] = row[0] * load<Floats>(coefs + v * kFloats);
-        }
+        for (Floats& lanes : index) lanes = splat<Floats>(row[0]);
         for (size_t j = 1; j < dim; ++j) {
             for (size_t v = 0; v < kTileVectors; ++v) {
                 const auto coef = load<Floats>(coefs + j * kTile + v * kFloats);
@@ -51,29 +51,29 @@ bool add_rough_block(const ScoreRows& rows, size_t first, size_t last, const flo
         }
         for (size_t v = 0; v < kTileVectors; ++v) {
             const Ints size = bits_as<Ints>(index[v]) & INT32_MAX;
-            const Ints negative = bits_as<Ints>(index[v]) >> 31;
-            least = size < least ? size : least;
-            coarse[v] += negative & rows.coarse[i];
-            if constexpr (Fine) fine[v] += negative & rows.fine[i];
+            least[v] = size < least[v] ? size : least[v];
+            coarse[v] += with_sign_of(index[v], rows.coarse[i]);
+            if constexpr (Fine) fine[v] += with_sign_of(index[v], rows.fine[i]);
         }
     }
 
-    const Ints doubtful = bits_as<Floats>(least) <= static_cast<float>(dim + 3) * 0x1p-23F;
+    // Rounding the two factors and each of the dim steps costs at most 2^-24 each.
+    const float error = static_cast<float>(dim + 3) * 0x1p-24F;
+    Ints doubtful{};
+    for (size_t v = 0; v < kTileVectors; ++v) {
+        const auto size = bits_as<Floats>(load<Ints>(coefs + v * kFloats) & INT32_MAX);
+        doubtful |= bits_as<Floats>(least[v]) <= error * size;
+    }
     int32_t any = 0;
     for (size_t lane = 0; lane < kFloats; ++lane) any |= doubtful[lane];
     if (any != 0) return false;
 
-    int32_t all_coarse = 0;
-    int32_t all_fine = 0;
-    for (size_t i = first; i < last; ++i) {
-        all_coarse += rows.coarse[i];
-        if constexpr (Fine) all_fine += rows.fine[i];
-    }
     int32_t net_coarse[kTile];
     int32_t net_fine[kTile];
     for (size_t v = 0; v < kTileVectors; ++v) {
-        store(net_coarse + v * kFloats, all_coarse - coarse[v] - coarse[v]);
-        store(net_fine + v * kFloats, all_fine - fine[v] - fine[v]);
+        const Ints turned = load<Ints>(coefs + v * kFloats) >> 31;
+        store(net_coarse + v * kFloats, (coarse[v] ^ turned) - turned);
+        store(net_fine + v * kFloats, (fine[v] ^ turned) - turned);
     }
     for (size_t c = 0; c < kTile; ++c) {
         sums[c] += net_coarse[c] * (int64_t{1} << kFineBits) + net_fine[c];

@@ -55,4 +55,14 @@ inline Floats rough_multiply_add(Floats a, Floats b, Floats c) {
 #endif
 }
 
+/// The weight, negated in the lanes where the sign bit is set. Lanes that are zero may give zero.
+inline Ints with_sign_of(Floats values, int32_t weight) {
+#if defined(__AVX2__) && TWOSMS_VECTOR_BYTES == 32
+    return bits_as<Ints>(_mm256_sign_epi32(_mm256_set1_epi32(weight), bits_as<__m256i>(values)));
+#else
+    const Ints negative = bits_as<Ints>(values) >> 31;
+    return (negative ^ weight) - negative;
+#endif
+}
+
 }  // namespace twosms::TWOSMS_VARIANT

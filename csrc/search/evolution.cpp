@@ -39,7 +39,7 @@ class Population {
     }
 
     void run(size_t generations, const Runner& runner) {
-        const size_t patience = (landscape_.penalty ? 3 : 4) * (members_.cols + 2);
+        const size_t patience = (landscape_.penalty ? 3 : 5) * (members_.cols + 2);
         double record = best_fitness();
         for (size_t age = 0, idle = 0; age < generations && idle < patience; ++age, ++idle) {
             runner.poll();
@@ -117,8 +117,9 @@ Vector evolve(const Problem& problem, Values start, const EvolutionOptions& opti
                               .penalty = penalty,
                               .tick = tick,
                               .resolution = 0.5 * problem.typical_weight() * tick};
-    const size_t size =
-        options.population > 0 ? options.population : padded(8 + 4 * problem.dim(), kTile);
+    const size_t size = options.population > 0
+                            ? options.population
+                            : padded(8 + (penalty ? 4 : 6) * problem.dim(), kTile);
     std::vector<Vector> points(options.restarts);
     Vector fitness(options.restarts);
     const auto work = static_cast<double>(options.restarts * size * problem.rows.data.size());

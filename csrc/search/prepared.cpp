@@ -103,7 +103,7 @@ std::vector<Ticks> Prepared::merge(std::span<const Ticks> weights) const {
 Vector Prepared::to_caller(Values point) const {
     Vector coef = combine(axes_, point);
     normalise(coef);
-    return coef;
+    return max_abs(coef) > 0 ? coef : generic_direction(coef.size());  // if all of it underflowed
 }
 
 }  // namespace twosms

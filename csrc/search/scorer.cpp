@@ -9,42 +9,69 @@
 namespace twosms {
 namespace {
 
-/// 1 / size, or zero if that is not safe. A zeroed rough copy sends the kernel to the exact one.
+/// 1 / size, or zero if that is not safe. The kernel then falls back on double precision.
 double safe_inverse(double size) {
     return size > 1e-290 && size < 1e290 ? 1 / size : 0;
 }
 
-float rough_copy(double value, double factor) {
-    return factor > 0 ? static_cast<float>(value * factor) : 0;
+/// Writes the rough form of a tile of candidates, on the scale of the rough rows.
+void roughen(Values exact, Values column_size, std::span<float> rough) {
+    std::array<double, kTile> largest{};
+    for (size_t j = 0; j < column_size.size(); ++j) {
+        for (size_t c = 0; c < kTile; ++c) {
+            largest[c] = std::max(largest[c], std::abs(exact[j * kTile + c] * column_size[j]));
+        }
+    }
+    std::array<double, kTile> factor{};
+    for (size_t c = 0; c < kTile; ++c) {
+        // A first entry near zero is raised by less than single precision can see.
+        const double first = std::max(std::abs(exact[c] * column_size[0]), 0x1p-30 * largest[c]);
+        factor[c] = std::copysign(safe_inverse(first), exact[c]);
+        rough[c] = factor[c] != 0 ? static_cast<float>(largest[c] * factor[c]) : HUGE_VALF;
+    }
+    for (size_t j = 1; j < column_size.size(); ++j) {
+        for (size_t c = 0; c < kTile; ++c) {
+            const double value = exact[j * kTile + c] * column_size[j] * factor[c];
+            rough[j * kTile + c] = factor[c] != 0 ? static_cast<float>(value) : 0;
+        }
+    }
 }
 
 }  // namespace
 
 Scorer::Scorer(MatrixView rows, std::span<const Ticks> weights, Counting counting)
-    : counting_(counting), column_size_(rows.cols, 1e-290), exact_(0, rows.cols) {
+    : counting_(counting),
+      column_size_(rows.cols, 1e-290),
+      exact_(rows.rows, rows.cols),
+      rough_(exact_.data.size()),
+      coarse_(rows.rows),
+      fine_(rows.rows) {
     const size_t dim = rows.cols;
-    exact_.data.reserve(rows.rows * dim);
-    for (size_t i = 0; i < rows.rows; ++i) {
-        if (weights[i] == 0 || max_abs(rows[i]) == 0) continue;
-        exact_.append(rows[i]);
-        total_ += weights[i];
-        coarse_.push_back(coarse(weights[i]));
-        fine_.push_back(static_cast<int32_t>(weights[i] - from_coarse(coarse_.back())));
-        for (size_t j = 0; j < dim; ++j) {
-            column_size_[j] = std::max(column_size_[j], std::abs(rows[i][j]));
-        }
+    for (size_t j = 0; j < dim; ++j) {
+        double largest = column_size_[j];
+        for (size_t i = 0; i < rows.rows; ++i) largest = std::max(largest, std::abs(rows[i][j]));
+        column_size_[j] = largest;
     }
-    if (std::ranges::all_of(fine_, [](int32_t part) { return part == 0; })) fine_.clear();
+    Vector inverse(dim);
+    std::ranges::transform(column_size_, inverse.begin(), [](double size) { return 1 / size; });
 
-    rough_.resize(exact_.data.size());
-    Vector row(dim);
-    for (size_t i = 0; i < exact_.rows; ++i) {
+    size_t kept = 0;
+    for (size_t i = 0; i < rows.rows; ++i) {
         double length = 0;
-        for (size_t j = 0; j < dim; ++j)
-            length += std::abs(row[j] = exact_[i][j] / column_size_[j]);
+        for (size_t j = 0; j < dim; ++j) length += std::abs(rows[i][j] * inverse[j]);
+        if (weights[i] == 0 || (length == 0 && max_abs(rows[i]) == 0)) continue;
         const double factor = safe_inverse(length);
-        for (size_t j = 0; j < dim; ++j) rough_[i * dim + j] = rough_copy(row[j], factor);
+        for (size_t j = 0; j < dim; ++j) {
+            exact_[kept][j] = rows[i][j];
+            rough_[kept * dim + j] = static_cast<float>(rows[i][j] * inverse[j] * factor);
+        }
+        total_ += weights[i];
+        coarse_[kept] = coarse(weights[i]);
+        fine_[kept] = static_cast<int32_t>(weights[i] - from_coarse(coarse_[kept]));
+        ++kept;
     }
+    exact_.rows = kept;
+    if (std::ranges::all_of(fine_, [](int32_t part) { return part == 0; })) fine_.clear();
 }
 
 void Scorer::operator()(MatrixView candidates, std::span<Ticks> scores) const {
@@ -63,19 +90,7 @@ void Scorer::operator()(MatrixView candidates, std::span<Ticks> scores) const {
             const Values coef = candidates[std::min(first + c, candidates.rows - 1)];
             for (size_t j = 0; j < dim; ++j) exact[j * kTile + c] = coef[j];
         }
-        std::array<double, kTile> factor{};
-        for (size_t j = 0; j < dim; ++j) {
-            for (size_t c = 0; c < kTile; ++c) {
-                factor[c] = std::max(factor[c], std::abs(exact[j * kTile + c] * column_size_[j]));
-            }
-        }
-        std::ranges::transform(factor, factor.begin(), safe_inverse);
-        for (size_t j = 0; j < dim; ++j) {
-            for (size_t c = 0; c < kTile; ++c) {
-                rough[j * kTile + c] =
-                    rough_copy(exact[j * kTile + c] * column_size_[j], factor[c]);
-            }
-        }
+        roughen(exact, column_size_, rough);
         std::array<Ticks, kTile> sums{};
         kernels().score_tile(rows, exact.data(), rough.data(), sums.data());
         for (size_t c = 0; c < kTile && first + c < candidates.rows; ++c) {

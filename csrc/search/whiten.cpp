@@ -1,6 +1,7 @@
 #include "search/whiten.hpp"
 
 #include <algorithm>
+#include <limits>
 
 #include "support/linalg.hpp"
 #include "support/order.hpp"
@@ -27,7 +28,7 @@ Matrix unit_free_axes(MatrixView rows) {
         double largest = 0;
         for (size_t i = 0; i < rows.rows; ++i) largest = std::max(largest, std::abs(rows[i][j]));
         const double size = typical(rows.rows, [&](size_t i) { return std::abs(rows[i][j]); });
-        axes[j][j] = 1 / std::max({size, largest * 1e-140, 1e-290});  // squares stay finite
+        axes[j][j] = 1 / std::max({size, largest * 1e-30, 1e-60});  // squares stay finite
     }
     return axes;
 }
@@ -87,9 +88,7 @@ double decorrelate(const Matrix& rows, Values factors, Matrix& axes) {
     return inflation;
 }
 
-}  // namespace
-
-Whitened whiten(MatrixView rows) {
+Whitened whiten_moderate(MatrixView rows) {
     constexpr double kCollinear = 1e4;
     const Matrix scaling = unit_free_axes(rows);
     Matrix current = on_axes(rows, scaling, false);
@@ -107,6 +106,40 @@ Whitened whiten(MatrixView rows) {
         if (!collinear) break;
     }
     return {.axes = std::move(axes), .rows = unit_rows(std::move(current))};
+}
+
+/// Brings the columns and then the rows near one by powers of two, which is exact.
+Whitened whiten_extreme(MatrixView rows) {
+    std::vector<int> powers(rows.cols);
+    for (size_t j = 0; j < rows.cols; ++j) {
+        powers[j] = -std::ilogb(typical(rows.rows, [&](size_t i) { return std::abs(rows[i][j]); }));
+    }
+    Matrix moderate(rows.rows, rows.cols);
+    for (size_t i = 0; i < rows.rows; ++i) {
+        int size = std::numeric_limits<int>::min();
+        for (size_t j = 0; j < rows.cols; ++j) {
+            if (rows[i][j] != 0) size = std::max(size, std::ilogb(rows[i][j]) + powers[j]);
+        }
+        const int excess = size - std::clamp(size, -40, 40);
+        for (size_t j = 0; j < rows.cols; ++j) {
+            moderate[i][j] = std::ldexp(rows[i][j], powers[j] - excess);
+        }
+    }
+    Whitened whitened = whiten_moderate(moderate);
+    const int excess = std::max(0, std::ranges::max(powers) - 500);  // the axes must stay finite
+    for (size_t n = 0; n < whitened.axes.data.size(); ++n) {
+        whitened.axes.data[n] = std::ldexp(whitened.axes.data[n], powers[n % rows.cols] - excess);
+    }
+    return whitened;
+}
+
+}  // namespace
+
+Whitened whiten(MatrixView rows) {
+    const bool extreme = std::ranges::any_of(rows.flat(), [](double value) {
+        return std::abs(value) > 1e50 || (std::abs(value) < 1e-50 && value != 0);
+    });
+    return extreme ? whiten_extreme(rows) : whiten_moderate(rows);
 }
 
 }  // namespace twosms

@@ -11,6 +11,7 @@ namespace {
 
 constexpr double kTight = 1e-13;  // the gain still expected, relative to the objective's scale
 constexpr double kLoose = 1e-5;
+constexpr size_t kSmoothEnough = 800;  // rows, with which a draw has one peak near the estimate
 
 bool inside(MatrixView walls, Values point) {
     for (size_t i = 0; i < walls.rows; ++i) {
@@ -140,6 +141,7 @@ Peak highest_peak(Objective& objective, const Terrain& terrain, Values start, si
                   const Runner& runner) {
     Ascent rough{.objective = objective, .terrain = terrain, .runner = runner, .tolerance = kLoose};
     Peak best = ascend(rough, start);
+    if (scatter == 0 && objective.size() > kSmoothEnough) return best;
     const auto try_from = [&](Values point) {
         if (!inside(terrain.walls, point)) return;
         if (Peak peak = ascend(rough, point); peak.value > best.value) best = std::move(peak);
@@ -148,7 +150,9 @@ Peak highest_peak(Objective& objective, const Terrain& terrain, Values start, si
     smoother.terrain.bandwidth *= 2.5;
     try_from(ascend(smoother, start).point);
 
-    if (scatter > 0) rough.tolerance = kTight;
+    if (scatter == 0) return best;
+
+    rough.tolerance = kTight;
     Random random(scatter);
     for (size_t n = 1; n <= scatter; ++n) {
         const double spread = 8 * terrain.bandwidth * static_cast<double>(n) /

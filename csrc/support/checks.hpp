@@ -1,6 +1,8 @@
 // Checks of the arrays that reach the core from Python or from another package.
 #pragma once
 
+#include <bit>
+#include <cstdint>
 #include <stdexcept>
 #include <string>
 
@@ -13,13 +15,17 @@ inline void require(bool holds, const char* message) {
 }
 
 inline void check_finite(MatrixView values, const std::string& name) {
-    for (size_t n = 0; n < values.flat().size(); ++n) {
-        if (std::isfinite(values.data[n])) continue;
-        const std::string column = values.cols > 1 ? ", " + std::to_string(n % values.cols) : "";
-        throw std::invalid_argument(name + "[" + std::to_string(n / values.cols) + column +
-                                    "] is " + (std::isnan(values.data[n]) ? "NaN" : "infinite") +
-                                    ". Every value must be finite.");
+    uint64_t carries = 0;  // an exponent of all ones carries into the sign bit; this vectorises
+    for (const double value : values.flat()) {
+        carries |= std::bit_cast<uint64_t>(std::abs(value)) + (uint64_t{1} << 52U);
     }
+    if (carries >> 63U == 0) return;
+    size_t n = 0;
+    while (std::isfinite(values.data[n])) ++n;
+    const std::string column = values.cols > 1 ? ", " + std::to_string(n % values.cols) : "";
+    throw std::invalid_argument(name + "[" + std::to_string(n / values.cols) + column + "] is " +
+                                (std::isnan(values.data[n]) ? "NaN" : "infinite") +
+                                ". Every value must be finite.");
 }
 
 inline MatrixView checked_rows(MatrixView rows) {

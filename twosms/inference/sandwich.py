@@ -22,13 +22,14 @@ def widen_to_sandwich(draws: FloatArray, step: SmoothStep, curvature: FloatArray
     index = index_of(step.z, step.start)
     bell = np.exp(-0.5 * (index / step.bandwidth) ** 2) * math.sqrt(2 / math.pi) / step.bandwidth
     slopes = (step.weights * bell)[:, None] * (step.z - index[:, None] * step.start)
-    by_unit = np.column_stack([np.bincount(step.unit, column) for column in slopes.T])
-    least = SHARE * math.sqrt((on_axes(by_unit, np.linalg.inv(curvature)) ** 2).sum())
+    by_unit: FloatArray = np.column_stack([np.bincount(step.unit, column) for column in slopes.T])
+    bread = np.asarray(np.linalg.inv(curvature), dtype=np.float64)
+    least = SHARE * math.sqrt((on_axes(by_unit, bread) ** 2).sum())
 
     moves = draws - step.start
     spread = math.sqrt((moves**2).sum() / len(moves))
     if not 0 < spread < least:
         return draws
     wider = step.start + moves * (least / spread)
-    inside = (on_axes(wider, step.walls) > 0).all(axis=1)
-    return np.where(inside[:, None], wider / lengths(wider)[:, None], draws)
+    inside = (on_axes(wider, step.walls) > 0).all(axis=1, keepdims=True)
+    return np.where(inside, wider / lengths(wider)[:, None], draws)

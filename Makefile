@@ -1,0 +1,44 @@
+# Every target sets up what it needs in .venv. Start with `make demo` or `make test`.
+PYTHON ?= python3
+BIN := $(CURDIR)/.venv/bin
+CXX_FILES := $(wildcard csrc/*/*.cpp csrc/*/*.hpp twosms/include/*.h tests/core/*.cpp)
+export PATH := $(BIN):$(PATH)
+
+.PHONY: demo test lint tidy sanitize wheel portability bench studies
+
+demo: .venv/built
+	$(BIN)/python examples/quickstart.py
+
+test: .venv/with-test
+	$(BIN)/pytest
+
+lint: .venv/with-dev
+	$(BIN)/ruff check
+	$(BIN)/ruff format --check
+	$(BIN)/mypy
+	$(BIN)/mypy studies examples/quickstart.py
+	$(BIN)/clang-format --dry-run --Werror $(CXX_FILES)
+
+tidy sanitize wheel portability: .venv/with-dev
+	bash .ci/$@.sh
+
+bench: .venv/with-bench
+	$(BIN)/pytest benchmarks $(ARGS)
+
+studies: .venv/with-test
+	$(BIN)/python studies/intervals.py $(ARGS)
+	$(BIN)/python studies/replicate.py $(ARGS)
+
+.venv/created:
+	$(PYTHON) -m venv .venv
+	$(BIN)/python -m pip install --quiet "pip>=25.1"
+	touch $@
+
+# The install is editable, so only a change to the C++ needs a new build.
+.venv/built: .venv/created pyproject.toml CMakeLists.txt $(filter-out tests/%,$(CXX_FILES))
+	$(BIN)/python -m pip install --quiet --editable .
+	touch $@
+
+.venv/with-%: .venv/built
+	$(BIN)/python -m pip install --quiet --no-compile --group $*
+	touch $@

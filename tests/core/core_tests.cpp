@@ -1,0 +1,169 @@
+// Tests of the core alone, for builds that cannot load Python: under the sanitizers, and for
+// another processor. The digest that it prints must be the same on every build.
+#include <array>
+#include <bit>
+#include <cstdio>
+#include <cstdlib>
+#include <limits>
+#include <stdexcept>
+
+#include "capi/capi.hpp"
+#include "draws/steps.hpp"
+#include "kernels/dispatch.hpp"
+#include "search/scorer.hpp"
+#include "terms/terms.hpp"
+
+namespace {
+
+using namespace twosms;
+
+constexpr double kInfinity = std::numeric_limits<double>::infinity();
+
+void expect(bool holds, const char* what) {
+    if (!holds) throw std::logic_error(what);
+}
+
+struct Digest {
+    uint64_t hash = 0;
+
+    void add(Values values) {
+        for (const double value : values) hash = mix(hash + std::bit_cast<uint64_t>(value));
+    }
+};
+
+Matrix noisy_rows(size_t count, size_t dim, bool gridded, Random& random) {
+    Matrix rows(count, dim);
+    for (size_t i = 0; i < count; ++i) {
+        double index = random.bell();
+        for (double& value : rows[i]) {
+            index += value = gridded ? std::round(random.bell()) : random.bell();
+        }
+        scale(rows[i], index > 0 ? 1 : -1);
+    }
+    return rows;
+}
+
+double plain_score(const Matrix& rows, Values weights, Values coef) {
+    double sum = 0;
+    for (size_t i = 0; i < rows.rows; ++i) {
+        const double index = dot(rows[i], coef);
+        if (index != 0) sum += index > 0 ? weights[i] : -weights[i];
+    }
+    return sum;
+}
+
+/// No random candidate beats a certificate or a bound, and the kernel scores each one rightly.
+void test_search(const Runner& runner, Digest& digest) {
+    Random random(1);
+    for (size_t round = 0; round < 40; ++round) {
+        const size_t dim = 1 + round % 10;
+        const Matrix rows = noisy_rows(5 + 4 * round, dim, round % 3 == 0, random);
+        Vector weights(rows.rows);
+        for (double& weight : weights) weight = std::round(64 + 64 * random.bell()) / 64;
+        const Solution found = Maximizer(rows, Matrix(0, dim))(
+            Values(weights), {.budget = dim <= 5 ? kNoBudget : 3'000'000}, runner);
+        expect(found.certified || dim > 5, "an unlimited search gave no proof");
+        expect(plain_score(rows, weights, found.coef) == found.score, "the score is not attained");
+
+        const Matrix candidates = noisy_rows(700, dim, round % 2 == 0, random);
+        const Vector scores = score(rows, weights, candidates, Counting::sign, runner);
+        for (size_t c = 0; c < candidates.rows; ++c) {
+            expect(scores[c] == plain_score(rows, weights, candidates[c]), "a score is wrong");
+            expect(scores[c] <= found.upper_bound, "a candidate beats the bound");
+        }
+        digest.add(std::array{found.score, found.upper_bound});
+        if (dim > 2) digest.add(found.coef);  // the circle's last bits come from the C library
+    }
+}
+
+/// From a panel's terms to every kind of draw.
+void test_draws(const Runner& runner, Digest& digest) {
+    constexpr size_t kPeople = 400;
+    constexpr size_t kPeriods = 6;
+    Random random(2);
+    Matrix x(kPeople * kPeriods, 3);
+    std::vector<int8_t> y;
+    std::vector<int64_t> period;
+    std::vector<int64_t> starts{0};
+    for (size_t i = 0; i < x.rows; ++i) {
+        for (double& value : x[i]) value = random.bell();
+        y.push_back(static_cast<int8_t>(x[i][0] + x[i][1] > random.bell()));
+        period.push_back(static_cast<int64_t>(i % kPeriods));
+        if ((i + 1) % kPeriods == 0) starts.push_back(static_cast<int64_t>(i + 1));
+    }
+    const Panel panel{.y = y, .x = x, .period = period, .starts = starts};
+    const Terms terms = build_terms(panel, {TermKind::step_two, false}, runner);
+    const Vector ones(terms.lag.size(), 1.0);
+    const Membership members{.weights = ones, .unit = terms.entity};
+    const Vector start{0.6, 0.8, 0};
+    const Matrix walls(0, 3);
+    const Interval range{.low = -kInfinity, .high = kInfinity};
+    Penalty penalty{.centre = start, .curvature = Matrix(3, 3)};
+    for (size_t j = 0; j < 3; ++j) penalty.curvature[j][j] = 200;
+
+    const std::array steps{
+        smooth_step(Link::smooth_sign, terms.rows, members, {Domain::sphere, 0.3, walls}, start),
+        smooth_gamma_step({terms.rows, terms.lag, terms.gaps, Shape::biweight, 1.5, 0.3}, members,
+                          range, 0),
+        direction_step(terms.rows, members, {start.data(), 1, 3}, start, penalty, {}),
+        gamma_step(times(terms.rows, start), members, range, 0, 50),
+    };
+    const Matrix draws =
+        run_draws(steps, {3, 2 * kPeople, kPeople, 2 * kPeople, 0, 1}, 0, 40, runner);
+    for (size_t n = 0; n < draws.rows; ++n) {
+        expect(draws[n][0] > 0.3 && draws[n][1] > 0.3, "a draw is far from the truth");
+    }
+    digest.add(draws.data);
+}
+
+void test_interruption() {
+    Random random(3);
+    const Matrix rows = noisy_rows(300, 14, false, random);
+    const Vector ones(rows.rows, 1.0);
+    const Runner runner(3, [] { throw std::range_error("stop"); });
+    try {
+        const Solution found =
+            Maximizer(rows, Matrix(0, 14))(Values(ones), {.budget = kNoBudget}, runner);
+        expect(found.coef.empty(), "the search ignored the request to stop");
+    } catch (const std::range_error&) {
+        return;
+    }
+}
+
+void test_c_interface() {
+    const twosms_api& api = c_api();
+    std::array rows{1.0, 0.0, 0.0, 1.0, -1.0, -1.0};
+    std::array<double, 2> coef{};
+    twosms_problem* problem = nullptr;
+    twosms_solution solution{};
+    expect(api.prepare(rows.data(), 3, 2, &problem) == TWOSMS_OK, api.last_error());
+    api.maximize(problem, nullptr, TWOSMS_DEFAULT_BUDGET, 1, coef.data(), &solution);
+    api.release(problem);
+    expect(solution.score == 1 && solution.certified == 1, "two of three rows can be right");
+    rows[0] = kInfinity;
+    expect(api.prepare(rows.data(), 3, 2, &problem) == TWOSMS_BAD_INPUT, "infinity was accepted");
+}
+
+uint64_t digest_of_tests(size_t threads) {
+    Digest digest;
+    test_search(Runner(threads), digest);
+    test_draws(Runner(threads), digest);
+    return digest.hash;
+}
+
+}  // namespace
+
+int main() try {
+    test_interruption();
+    test_c_interface();
+    const uint64_t digest = digest_of_tests(1);
+    for (const std::string& name : variants()) {
+        use_variant(name);
+        expect(digest_of_tests(3) == digest, "a variant or a thread count changed the bits");
+    }
+    std::printf("digest %s\n", std::to_string(digest).c_str());
+    return EXIT_SUCCESS;
+} catch (const std::exception& error) {
+    std::printf("failed: %s\n", error.what());
+    return EXIT_FAILURE;
+}
