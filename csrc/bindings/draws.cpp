@@ -72,7 +72,7 @@ py::array draws(const std::vector<const BoundStep*>& bound, const Resampling& pl
     std::vector<Step> steps;
     for (const BoundStep* each : bound) {
         require(std::ranges::all_of(
-                    each->unit, [&](int64_t i) { return static_cast<size_t>(i) < plan.active; }),
+                    each->unit, [&](int64_t i) { return i >= 0 && std::cmp_less(i, plan.active); }),
                 "A term belongs to no active unit.");
         steps.emplace_back(std::cref(each->step));
     }

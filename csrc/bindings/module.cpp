@@ -20,6 +20,7 @@ PYBIND11_MODULE(_core, module) {
     module.def("variants", &variants);
     module.def("variant", [] { return kernels().name; });
     module.def("use_variant", &use_variant);
+    // NOLINTNEXTLINE(concurrency-mt-unsafe): imports hold the GIL
     if (const char* name = std::getenv("TWOSMS_SIMD"); name != nullptr && *name != '\0') {
         use_variant(name);
     }

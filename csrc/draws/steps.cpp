@@ -32,8 +32,8 @@ class DirectionSearch {
         if (circle_) return circle_->best(net, ticks.value(1));
 
         const Problem problem(prepared_.rows(), net);
-        Vector point =
-            evolve(problem, start_, solver_.evolution, runner, draw, penalty_, ticks.value(1));
+        const double tick = penalty_ ? ticks.value(1) : 1;
+        Vector point = evolve(problem, start_, solver_.evolution, runner, draw, penalty_, tick);
         if (penalty_ || solver_.budget != kNoBudget) return point;
 
         // A proof costs several evolutions, so only the solver without a budget gives draws one.

@@ -1,6 +1,8 @@
 // The smoothed score with its derivatives. Sums run in eight lanes whatever the vector width.
 #pragma once
 
+#include <numbers>
+
 #include "kernels/simd.hpp"
 
 namespace twosms::TWOSMS_VARIANT {
@@ -29,7 +31,7 @@ Doubles polynomial(Doubles x, const double (&factors)[N]) {
 /// exp(x) for x in [-700, 0], to about 1e-14.
 inline Doubles exponential(Doubles x) {
     constexpr double kRounder = 0x1.8p52;  // adding it leaves the nearest integer in the low bits
-    constexpr double kLn2 = 0x1.62e42fefa39efp-1;
+    constexpr double kLn2 = std::numbers::ln2;
     constexpr double kTaylor[] = {1. / 39916800, 1. / 3628800, 1. / 362880, 1. / 40320,
                                   1. / 5040,     1. / 720,     1. / 120,    1. / 24,
                                   1. / 6,        1. / 2,       1.,          1.};

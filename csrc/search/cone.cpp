@@ -1,5 +1,6 @@
 #include "search/cone.hpp"
 
+#include <algorithm>
 #include <limits>
 
 #include "support/linalg.hpp"
@@ -56,7 +57,7 @@ class LeastDistance {
     /// Extends the factorisation, active rows = lower_ * basis_, to the n-th active row.
     void factor(size_t n) {
         const Values row = rows_[active_[n]];
-        std::copy(row.begin(), row.end(), basis_[n].begin());
+        std::ranges::copy(row, basis_[n].begin());
         for (size_t j = 0; j < n; ++j) lower_[n][j] = dot(basis_[j], row);
         remove_span({basis_.data.data(), n, basis_.cols}, basis_[n]);
         lower_[n][n] = n < rows_.cols ? norm(basis_[n]) : 0;

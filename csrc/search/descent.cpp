@@ -155,8 +155,10 @@ class Descent {
         node.open_before = node.open.count;
         node.splits = 0;
         if (!stalled) return false;
+        const Work before = meter_.spent();
         const auto verdict =
             flats_.examine(node.rows(), box_.centre, node.lost, result_.best, meter_);
+        share_ += meter_.spent() - before;  // so the boxes nearby stay with the task that solved it
         const bool nearly_flat = verdict == Flats::Verdict::full_rank && widest() < 1e-4F &&
                                  node.open.count <= 2 * problem_.dim() + 12;
         if (nearly_flat) finish_by_conflicts(node);
@@ -222,7 +224,7 @@ class Descent {
         for (const auto& [cut, least] : {std::pair(downhill, bound), {-downhill, uphill_bound}}) {
             if (hopeless(least)) break;
             box_.centre[axis] = centre - cut / 2;
-            if (meter_.spent() > share_) {
+            if (meter_.spent() > share_ || meter_.left() == 0) {
                 set_aside(result_.postponed, std::max(least, node.lost));
                 continue;
             }

@@ -1,6 +1,7 @@
 #include "search/flats.hpp"
 
 #include <algorithm>
+#include <utility>
 
 #include "search/proof.hpp"
 #include "support/linalg.hpp"
@@ -55,7 +56,7 @@ bool Flats::offer_cells(const Solved& solved, std::span<const int32_t> open, Val
     double clearance = 1;
     Ticks expected = solved.best.loss();
     for (size_t i = 0, n = 0; i < problem_.size(); ++i) {
-        if (n < open.size() && static_cast<size_t>(open[n]) == i) {
+        if (n < open.size() && std::cmp_equal(open[n], i)) {
             ++n;
             continue;
         }

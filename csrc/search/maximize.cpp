@@ -36,7 +36,7 @@ Work worth_spending(const Problem& problem, Work budget) {
 /// Finds a good point, and then proves or improves it. Returns a lower bound on the loss.
 Ticks search(const Problem& problem, Best& best, const Solver& solver, const Runner& runner) {
     const size_t dim = problem.dim();
-    if (problem.size() > 0 && dim > (solver.prove ? 2 : 1)) {
+    if (problem.size() > 0 && dim > (solver.prove ? 2U : 1U)) {
         best.offer(problem, evolve(problem, best.point(), solver.evolution, runner));
     }
     if (!solver.prove && dim > 1) return 0;

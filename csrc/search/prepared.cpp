@@ -71,9 +71,9 @@ void Prepared::merge_parallel(const Matrix& unit, std::span<const uint32_t> sour
     kept_keys.reserve(unit.rows);
     for (const uint32_t i : ascending_order(keys)) {
         Place& place = places_[sources[i]];
-        auto row = static_cast<uint32_t>(rows_.rows);
-        while (place.sign == 0 && row-- > 0 && keys[i] - kept_keys[row] <= window) {
-            place = {.row = row, .sign = parallel_sign(unit[i], rows_[row])};
+        for (auto end = static_cast<uint32_t>(rows_.rows);
+             place.sign == 0 && end > 0 && keys[i] - kept_keys[end - 1] <= window; --end) {
+            place = {.row = end - 1, .sign = parallel_sign(unit[i], rows_[end - 1])};
         }
         if (place.sign == 0) {
             place = {.row = static_cast<uint32_t>(rows_.rows), .sign = 1};

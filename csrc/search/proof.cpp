@@ -2,7 +2,6 @@
 
 #include <algorithm>
 #include <numeric>
-#include <optional>
 
 #include "search/conflicts.hpp"
 #include "search/descent.hpp"
@@ -42,7 +41,7 @@ Proof branch_and_bound(const Cube& cube, Best& best, Meter& meter) {
         }
         const Runner runner = meter.runner().for_work(static_cast<double>(meter.spent() + startup));
         std::vector<Meter> meters(batch.size(), Meter(meter.left() / 8, runner.serial()));
-        std::vector<std::optional<Descended>> results(batch.size());
+        std::vector<Descended> results(batch.size(), {.best = best.branch()});
         runner.for_each(batch.size(), [&](size_t n) {
             Meter own = meters[n];  // on this thread's stack, away from its neighbours' cache lines
             results[n] = descend(cube, std::move(batch[n]), best.branch(),
@@ -51,9 +50,9 @@ Proof branch_and_bound(const Cube& cube, Best& best, Meter& meter) {
         });
         for (size_t n = 0; n < batch.size(); ++n) {
             meter.add(meters[n].spent());
-            best.absorb(results[n]->best);
-            for (Box& box : results[n]->postponed) queue.emplace(box.lost, std::move(box));
-            for (const Box& box : results[n]->abandoned) abandoned = std::min(abandoned, box.lost);
+            best.absorb(results[n].best);
+            for (Box& box : results[n].postponed) queue.emplace(box.lost, std::move(box));
+            for (const Box& box : results[n].abandoned) abandoned = std::min(abandoned, box.lost);
         }
         queue.erase(queue.upper_bound(best.limit()), queue.end());
         share = std::max(share, std::min(meter.spent() / 8, 64 * startup));

@@ -17,8 +17,8 @@ Matrix cell_rows(const Problem& problem, Values point) {
 }
 
 Vector centre_or(MatrixView cell, const Vector& point) {
-    ConePoint widest = widest_point(cell);
-    return widest.status == ConePoint::Status::found ? std::move(widest.point) : point;
+    const ConePoint widest = widest_point(cell);
+    return widest.status == ConePoint::Status::found ? widest.point : point;
 }
 
 /// How near a cell comes to the mean. Gridded data can tie on that too, so two more measures

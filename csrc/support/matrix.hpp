@@ -32,6 +32,7 @@ struct Matrix {
 
     std::span<double> operator[](size_t i) { return {data.data() + i * cols, cols}; }
     Values operator[](size_t i) const { return {data.data() + i * cols, cols}; }
+    // NOLINTNEXTLINE(misc-explicit-constructor): converts as a vector does to a span
     operator MatrixView() const { return {data.data(), rows, cols}; }
 
     void append(Values row) {
