@@ -11,7 +11,7 @@ class DifferentialEvolution:
     """The paper's search. It is fast, but may miss the maximum and cannot tell when it has."""
 
     population: int | None = None
-    """Candidates in each generation; by default about six for each coefficient, and eight more."""
+    """Candidates in each generation; by default about six for each coefficient."""
     generations: int = 500
     """The most generations in a run. A run also ends when it stops improving."""
     restarts: int = 8
