@@ -15,7 +15,9 @@ def blocks(page):
 
 
 @pytest.mark.filterwarnings("ignore::twosms.TwosmsWarning")
-@pytest.mark.parametrize("page", filter(blocks, PAGES), ids=lambda page: page.name)
+@pytest.mark.parametrize(
+    "page", [page for page in PAGES if blocks(page)], ids=lambda page: page.name
+)
 def test_code_runs(page, tmp_path, monkeypatch, capsys):
     code = "\n".join(blocks(page))
     if "maketables" in code:
