@@ -89,8 +89,7 @@ def test_curvature_approaches_its_population_value():
     """With P(right | v) = Λ(2v) and normal x, the score bends by 2 φ(0) per row."""
     z, point = noisy_rows(400_000, 3, seed=3), np.ones(3) / np.sqrt(3)
     found = curvature.direction_curvature(z, np.ones(len(z)), np.arange(len(z)), point)
-    assert not found.weak
-    np.testing.assert_allclose(found.matrix / len(z), 0.798 * np.eye(3), atol=0.08)
+    np.testing.assert_allclose(found / len(z), 0.798 * np.eye(3), atol=0.08)
 
 
 def test_many_parallel_rows_form_a_cliff():
@@ -160,3 +159,12 @@ def test_the_bar_shows_on_long_work_only(capsys, monkeypatch):
         monkeypatch.setattr(runner, "QUIET_SECONDS", patience)
         assert len(model.fit(progress=progress).draws) == 399
         assert ("reshaped bootstrap" in capsys.readouterr().err) == shown
+
+
+@pytest.mark.parametrize("estimator", BOTH)
+def test_unclear_curvature_does_not_hide_a_clear_sign(estimator):
+    """Six long histories cannot show a curvature, but leave no doubt that x1 raises y."""
+    data = replace(paper_design(1), beta=(2.0, 0.5), periods=60).sample(6, 0)
+    result = model_of(estimator, data).fit(rng=0)
+    assert "flat" in " ".join(result.diagnostics.warnings)
+    assert result.draws["x1"].quantile(0.25) > 0.5

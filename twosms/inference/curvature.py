@@ -1,7 +1,9 @@
-"""The curvature of the expected score at its peak, which the reshaped bootstrap puts back."""
+"""The curvature of the expected score at its peak, which the reshaped bootstrap puts back.
+
+Each estimate is None where the curvature is not clearly positive.
+"""
 
 import math
-from dataclasses import dataclass
 
 import numpy as np
 
@@ -13,32 +15,20 @@ BEYOND_DOUBT = 4.0
 MOST_CLIFFS = 14
 
 
-@dataclass(frozen=True, eq=False)
-class Curvature:
-    matrix: FloatArray
-    """What the penalty uses. It shrinks to zero as the evidence for any curvature fades."""
-    weak: bool
-    """Whether the curvature is not clearly positive in every direction."""
-
-    @property
-    def flat(self) -> bool:
-        return not self.matrix.any()
-
-
 def direction_curvature(
     z: FloatArray, weights: FloatArray, unit: IntArray, point: FloatArray
-) -> Curvature:
+) -> FloatArray | None:
     """For whitened rows z at the unit estimate. Along the estimate it has its mean size."""
     index = index_of(z, point)
     if len(point) == 1:  # only a sign is estimated, so the score itself is the evidence
-        trust = _trust(weights * np.sign(index), unit, free=1)
-        return Curvature(np.full((1, 1), float(trust == 1)), trust < 1)
+        return np.ones((1, 1)) if _clearly_positive(weights * np.sign(index), unit, 1) else None
 
     tangents = np.linalg.svd(point[None])[2][1:]
     across = on_axes(z, tangents)
     psi = weights * _psi(index, 0.93 * len(z) ** (-1 / 7))
+    if not _clearly_positive(psi * lengths(across) ** 2, unit, free=len(tangents)):
+        return None
     sizes, directions = np.linalg.eigh(second_moments(across, psi))
-    trust = _trust(psi * lengths(across) ** 2, unit, free=len(tangents))
 
     # The smallest eigenvalues of a noisy matrix are too small, so they get a floor; but not one
     # that is clearly below the floor, for the score is then flat that way.
@@ -46,18 +36,18 @@ def direction_curvature(
     parts = on_axes(across, directions.T).T ** 2
     margins = np.array([2 * _standard_error(psi * part, unit) for part in parts])
     below = sizes + margins < floor
-    sizes = np.maximum(sizes, np.where(below, 0, floor))
+    if (below & (sizes <= margins)).any():
+        return None
+    sizes = np.where(below, sizes, np.maximum(sizes, floor))
     axes = np.vstack([directions.T @ tangents, point])
-    matrix = trust * second_moments(axes, np.append(sizes, sizes.mean()))
-    return Curvature(matrix, trust < 1 or bool((below & (sizes < margins)).any()))
+    return second_moments(axes, np.append(sizes, sizes.mean()))
 
 
-def gamma_curvature(index: FloatArray, weights: FloatArray, unit: IntArray) -> Curvature:
+def gamma_curvature(index: FloatArray, weights: FloatArray, unit: IntArray) -> FloatArray | None:
     """For the matched terms' index u + c γ̂ and their kernel weights."""
     bandwidth = 0.85 * weighted_rms(index, weights) * len(index) ** (-1 / 7)
     psi = weights * _psi(index, bandwidth) if bandwidth > 1e-150 else np.zeros(len(index))
-    trust = _trust(psi, unit, free=1)
-    return Curvature(np.full((1, 1), trust * psi.sum()), trust < 1)
+    return np.full((1, 1), psi.sum()) if _clearly_positive(psi, unit, free=1) else None
 
 
 def cliffs(z: FloatArray, weights: FloatArray, point: FloatArray) -> FloatArray:
@@ -89,12 +79,9 @@ def _standard_error(terms: FloatArray, unit: IntArray) -> float:
     return size * float(np.sqrt((np.bincount(unit, terms / size) ** 2).sum()))
 
 
-def _trust(terms: FloatArray, unit: IntArray, free: int) -> float:
-    """1 if the terms' sum is clearly positive, falling to 0 at half a standard error less.
+def _clearly_positive(terms: FloatArray, unit: IntArray, free: int) -> bool:
+    """Even pure noise curves at its own maximum, the more so the more coefficients are free.
 
-    Even pure noise curves at its own maximum, the more so the more coefficients are free. It
-    passes this threshold in about one sample in twenty.
+    It passes this threshold in about one sample in fifteen.
     """
-    error = _standard_error(terms, unit)
-    threshold = 1.1 + 1.4 * math.sqrt(free)
-    return float(np.clip(1 + 2 * (terms.sum() / error - threshold), 0, 1)) if error > 0 else 0.0
+    return bool(terms.sum() > (1.1 + 1.4 * math.sqrt(free)) * _standard_error(terms, unit))

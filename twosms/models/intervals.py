@@ -8,9 +8,9 @@ from twosms._typing import FloatArray, IntArray
 from twosms.data import Panel
 from twosms.errors import DataError, InferenceWarning, TwosmsWarning
 from twosms.inference.bootstrap import Bootstrap
-from twosms.inference.curvature import Curvature, cliffs, direction_curvature, gamma_curvature
+from twosms.inference.curvature import cliffs, direction_curvature, gamma_curvature
 from twosms.inference.ordinary import OrdinaryBootstrap
-from twosms.inference.reshaped import ReshapedBootstrap
+from twosms.inference.reshaped import ReshapedBootstrap, TemperedBootstrap
 from twosms.inference.runner import Runner
 from twosms.inference.steps import DirectionStep, GammaStep, Step
 from twosms.inference.units import Units
@@ -18,6 +18,8 @@ from twosms.models.direction import Direction
 from twosms.models.gamma import Gamma
 
 FEW_CLUSTERS = 30
+
+Curvature = FloatArray | None
 
 
 @dataclass(frozen=True, eq=False)
@@ -81,7 +83,7 @@ def curvatures(units: Units, direction: Direction, gamma: Gamma | None) -> list[
     rows = direction.rows
     bends = [direction_curvature(rows.z, rows.weights, units.of(rows.entity), direction.point)]
     if gamma is not None and gamma.unbounded:
-        bends.append(Curvature(np.zeros((1, 1)), weak=True))
+        bends.append(None)
     elif gamma is not None:
         bends.append(gamma_curvature(gamma.index, gamma.weights, units.of(gamma.entity)))
     return bends
@@ -91,12 +93,12 @@ def weak_curvature(bends: list[Curvature]) -> list[TwosmsWarning]:
     subjects = ["the coefficients"] if len(bends) == 1 else ["β", "γ"]
     return [
         InferenceWarning(
-            f"The score is nearly flat around the estimate of {subject}: its curvature is not "
-            "clearly positive. Identification is weak, so rely on the wide intervals and not on "
-            "the estimates. More individuals or fewer regressors would help."
+            f"The score may be flat around the estimate of {subject}: its curvature is not "
+            "clearly positive. Identification is weak, so the intervals are widened. Rely on them "
+            "and not on the estimates. More individuals or fewer regressors would help."
         )
         for subject, bend in zip(subjects, bends, strict=True)
-        if bend.weak
+        if bend is None
     ]
 
 
@@ -108,10 +110,14 @@ def reshaped_draws(
     gamma: Gamma | None,
     bends: list[Curvature],
 ) -> FloatArray:
-    steps: list[Step] = [_direction_step(units, direction, None if bends[0].flat else bends[0])]
+    steps: list[Step] = [_direction_step(units, direction, bends[0])]
     if gamma is not None:
-        steps.append(_gamma_step(units, direction, gamma, float(bends[1].matrix[0, 0])))
-    draws = runner.draw(method, units, steps)
+        steps.append(_gamma_step(units, direction, gamma, bends[1]))
+    methods = [TemperedBootstrap(method.draws) if bend is None else method for bend in bends]
+    if methods[0] == methods[-1]:
+        draws = runner.draw(methods[0], units, steps)
+    else:  # the two runs have one seed, and so pick the same units
+        draws = np.hstack([runner.draw(methods[n], units, [steps[n]]) for n in range(2)])
     draws[:, len(direction.coef) :] *= direction.stretch
     return on_reported_scale(draws, direction)
 
@@ -147,14 +153,14 @@ def _plain_draws(
     steps: list[Step] = [_direction_step(units, direction, None)]
     estimate, k = direction.coef, len(direction.coef)
     if gamma is not None:
-        steps.append(_gamma_step(units, direction, gamma, 0.0))
+        steps.append(_gamma_step(units, direction, gamma, None))
         estimate = np.append(estimate, gamma.value)
     draws = runner.draw(method, units, steps)
     draws[:, :k] = on_reported_scale(draws[:, :k], direction)
     return method._rescale(draws, estimate, units.count)
 
 
-def _direction_step(units: Units, direction: Direction, bend: Curvature | None) -> DirectionStep:
+def _direction_step(units: Units, direction: Direction, bend: Curvature) -> DirectionStep:
     rows, walls = direction.rows, direction.whitened_walls
     if bend is not None:  # the quadratic describes only the estimate's half of the sphere
         walls = np.vstack([walls, direction.point, cliffs(rows.z, rows.weights, direction.point)])
@@ -164,17 +170,17 @@ def _direction_step(units: Units, direction: Direction, bend: Curvature | None) 
         unit=units.of(rows.entity),
         walls=walls,
         start=direction.point,
-        curvature=None if bend is None else bend.matrix,
+        curvature=bend,
         solver=direction.solver,
     )
 
 
-def _gamma_step(units: Units, direction: Direction, gamma: Gamma, curvature: float) -> GammaStep:
+def _gamma_step(units: Units, direction: Direction, gamma: Gamma, bend: Curvature) -> GammaStep:
     return GammaStep(
         knots=-gamma.u * gamma.lag,
         weights=gamma.weights * gamma.lag,
         unit=units.of(gamma.entity),
         limits=direction.normalization.limits,
         centre=gamma.value,
-        curvature=curvature,
+        curvature=0.0 if bend is None else float(bend[0, 0]),
     )

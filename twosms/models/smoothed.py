@@ -140,16 +140,16 @@ class _Smoothed:
         )
         draws = runner.draw(method, units, [first, second])
         bends = intervals.curvatures(units, direction, gamma)
-        if not bends[0].weak:
-            draws[:, :-1] = widen_to_sandwich(draws[:, :-1], first, bends[0].matrix)
+        if bends[0] is not None:
+            draws[:, :-1] = widen_to_sandwich(draws[:, :-1], first, bends[0])
         draws = intervals.on_reported_scale(draws, direction)
 
         # On a flat objective, draws that start at the estimate stay too near it. The reshaped
         # bootstrap's draws then range over all that the data allow.
-        if any(bend.weak for bend in bends):
+        if any(bend is None for bend in bends):
             reshaped = ReshapedBootstrap(method.draws)
             wide = intervals.reshaped_draws(reshaped, runner, units, direction, gamma, bends)
-            columns = slice(None) if bends[0].weak else slice(-1, None)
+            columns = slice(None) if bends[0] is None else slice(-1, None)
             draws[:, columns] = wide[:, columns]
         return intervals.Intervals(
             method._title,
