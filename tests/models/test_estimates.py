@@ -181,3 +181,10 @@ def test_rounding_noise_in_a_regressor_is_reported():
     data["x2"] = data["x2"].round() + noise
     with pytest.warns(twosms.DataWarning, match="x2 changes by next to nothing"):
         model_of(TwoStepMaxScore, data).fit(None)
+
+
+def test_bounds_that_bind_are_reported():
+    model = model_of(TwoStepMaxScore, paper_panel())
+    assert model.fit(None, normalize="x1", bounds=(-3, 3)).diagnostics.warnings == ()
+    with pytest.warns(twosms.IdentificationWarning, match="bounds bind on x2, y.L1"):
+        model.fit(None, normalize="x1", bounds=(-0.01, 0.01))

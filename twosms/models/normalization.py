@@ -59,6 +59,14 @@ class Normalization:
             return np.abs(coefs[..., self.pinned])
         return np.asarray(np.hypot.reduce(coefs[..., : len(self.names)], axis=-1, initial=0.0))
 
+    def reaches_bound(self, index: FloatArray, column: FloatArray, value: float) -> bool:
+        """Whether one coefficient can move to a finite bound and change no row's sign."""
+        return any(
+            (np.sign(index + (limit - value) * column) == np.sign(index)).all()
+            for limit in self.limits
+            if math.isfinite(limit)
+        )
+
     def boxes(self, dim: int) -> list[FloatArray]:
         """The regions to search, each as rows w with w · b > 0: one for each sign of the ±1."""
         if self.pinned is None or self.bounds is None:

@@ -1,6 +1,7 @@
 """From a finished fit to its results."""
 
 from dataclasses import dataclass
+from itertools import compress
 
 import numpy as np
 
@@ -82,7 +83,11 @@ class Report:
         return None if self.sample.matching is None else self.sample.rows.n_pairs
 
     def _diagnose(self) -> Diagnostics:
-        cautions = [*self._unbounded(), *(self.intervals.cautions if self.intervals else ())]
+        cautions = [
+            *self._unbounded(),
+            *self._at_bounds(),
+            *(self.intervals.cautions if self.intervals else ()),
+        ]
         sample = self.sample
         matched = self.gamma or (sample.rows if sample.matching else None)
         diagnostics = diagnose(
@@ -119,4 +124,25 @@ class Report:
                 "bound. Only more data, or bounds=, can pin it down."
             )
             for j, way in ways.items()
+        ]
+
+    def _at_bounds(self) -> list[TwosmsWarning]:
+        direction, gamma = self.direction, self.gamma
+        if direction is None or direction.normalization.bounds is None:
+            return []
+        scale = direction.normalization
+        reached = [
+            j != scale.pinned and scale.reaches_bound(direction.index, column, self.coef[j])
+            for j, column in enumerate(direction.rows.values.T)
+        ]
+        if gamma is not None:
+            reached.append(scale.reaches_bound(gamma.index, gamma.lag, gamma.value))
+        if not any(reached):
+            return []
+        return [
+            IdentificationWarning(
+                f"The bounds bind on {', '.join(compress(self._names, reached))}: a value at a "
+                "bound fits as well as the estimate, so neither it nor its interval can be "
+                f"trusted. Widen the bounds, which are in units of {scale.label}'s coefficient."
+            )
         ]
