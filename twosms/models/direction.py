@@ -25,21 +25,28 @@ class Direction:
     """The bounds, with the sign that the ±1 took."""
     solver: Solver
     solution: Solution
+    held: tuple[int, ...]
+    """The coefficients that would lie outside the bounds, if they were free."""
 
     @classmethod
     def maximize(
         cls, rows: Rows, normalization: Normalization, solver: Solver, n_threads: int
     ) -> "Direction":
-        boxes = normalization.boxes(rows.values.shape[1])
-        compiled, weights = solver._compiled(), rows.weights[None]
-        found = [
-            Solution(*_core.maximize(rows.values, walls, weights, compiled, n_threads)[0])
-            for walls in boxes
-        ]
-        best = int(np.argmax([solution.score for solution in found]))
-        bound = max(solution.upper_bound for solution in found)
-        solution = replace(found[best], upper_bound=bound, certified=found[best].score == bound)
-        direction = cls(rows, solution.coef, normalization, boxes[best], solver, solution)
+        def solve(walls: FloatArray) -> Solution:
+            found = _core.maximize(
+                rows.values, walls, rows.weights[None], solver._compiled(), n_threads
+            )
+            return Solution(*found[0])
+
+        k = rows.values.shape[1]
+        solution, boxes = solve(np.empty((0, k))), normalization.boxes(k)
+        if held := normalization.outside(solution.coef):
+            found = [solve(walls) for walls in boxes]
+            best = max(found, key=lambda each: each.score)
+            bound = max(each.upper_bound for each in found)
+            solution = replace(best, upper_bound=bound, certified=best.score == bound)
+        walls = max(boxes, key=lambda box: int((index_of(box, solution.coef) > 0).sum()))
+        direction = cls(rows, solution.coef, normalization, walls, solver, solution, held)
         return direction.moved_to(solution.coef)
 
     def moved_to(self, coef: FloatArray) -> "Direction":

@@ -10,11 +10,13 @@ from twosms._products import index_of
 from twosms._typing import FloatArray, IntArray
 from twosms.errors import DataError
 from twosms.models.direction import Direction
+from twosms.models.normalization import NO_LIMITS
 from twosms.models.settings import Matching
 from twosms.models.terms import Terms
 
 PATH = np.exp2(np.linspace(-2, 2, 9))
 """The multiples of the bandwidth at which γ is shown."""
+CHOSEN = len(PATH) // 2
 
 
 def default_bandwidth(gaps: FloatArray) -> float:
@@ -29,6 +31,8 @@ class Gamma:
     value: float
     unbounded: float
     """1 or −1 if the objective is as high at that infinity, and else 0."""
+    held: bool
+    """Whether it would lie outside the bounds, if it were free."""
     bandwidth: float
     u: FloatArray
     lag: FloatArray
@@ -49,7 +53,7 @@ class Gamma:
         weights = np.array(
             [_core.kernel_weights(matching.shape, gaps[:, None], h[None]) for h in bandwidths]
         )
-        chosen = weights[len(PATH) // 2]
+        chosen = weights[CHOSEN]
         matched = chosen > 0
         if not matched.any():
             raise DataError(
@@ -59,12 +63,14 @@ class Gamma:
             )
         lag, chosen, used = terms.lag, chosen[matched], weights.any(axis=1)
         weights *= lag
-        intervals = _core.sweep(-u * lag, weights, *direction.normalization.limits)
+        limits = direction.normalization.limits
+        intervals = _core.sweep(-u * lag, weights, *limits)
         values = np.array([_inside(low, high, 1e-3 * typical) for low, high in intervals.tolist()])
-        low, high = intervals[len(PATH) // 2]
+        low, high = intervals[CHOSEN]
         return cls(
-            value=float(values[len(PATH) // 2]),
+            value=float(values[CHOSEN]),
             unbounded=1.0 if high == math.inf else -1.0 if low == -math.inf else 0.0,
+            held=limits != NO_LIMITS and _breaks(limits, -u * lag, weights[CHOSEN]),
             bandwidth=bandwidth,
             u=u[matched],
             lag=lag[matched],
@@ -76,6 +82,11 @@ class Gamma:
     @property
     def index(self) -> FloatArray:
         return self.u + self.lag * self.value
+
+
+def _breaks(limits: tuple[float, float], knots: FloatArray, weights: FloatArray) -> bool:
+    low, high = _core.sweep(knots, weights[None], *NO_LIMITS)[0]
+    return not limits[0] < low < high < limits[1]
 
 
 def _inside(low: float, high: float, inset: float) -> float:

@@ -59,13 +59,14 @@ class Normalization:
             return np.abs(coefs[..., self.pinned])
         return np.asarray(np.hypot.reduce(coefs[..., : len(self.names)], axis=-1, initial=0.0))
 
-    def reaches_bound(self, index: FloatArray, column: FloatArray, value: float) -> bool:
-        """Whether one coefficient can move to a finite bound and change no row's sign."""
-        return any(
-            (np.sign(index + (limit - value) * column) == np.sign(index)).all()
-            for limit in self.limits
-            if math.isfinite(limit)
-        )
+    def outside(self, coef: FloatArray) -> tuple[int, ...]:
+        """The coefficients of a direction that break the bounds."""
+        if self.bounds is None:
+            return ()
+        low, high = self.bounds
+        size = float(self.size(coef))
+        inside = [size > 0 and low * size < value < high * size for value in coef.tolist()]
+        return tuple(j for j, fits in enumerate(inside) if not fits and j != self.pinned)
 
     def boxes(self, dim: int) -> list[FloatArray]:
         """The regions to search, each as rows w with w · b > 0: one for each sign of the ±1."""

@@ -1,7 +1,6 @@
 """From a finished fit to its results."""
 
 from dataclasses import dataclass
-from itertools import compress
 
 import numpy as np
 
@@ -127,22 +126,15 @@ class Report:
         ]
 
     def _at_bounds(self) -> list[TwosmsWarning]:
-        direction, gamma = self.direction, self.gamma
-        if direction is None or direction.normalization.bounds is None:
-            return []
-        scale = direction.normalization
-        reached = [
-            j != scale.pinned and scale.reaches_bound(direction.index, column, self.coef[j])
-            for j, column in enumerate(direction.rows.values.T)
-        ]
-        if gamma is not None:
-            reached.append(scale.reaches_bound(gamma.index, gamma.lag, gamma.value))
-        if not any(reached):
+        held = [self._names[j] for j in self.direction.held] if self.direction else []
+        if self.gamma is not None and self.gamma.held:
+            held.append(self._names[-1])
+        if not held:
             return []
         return [
             IdentificationWarning(
-                f"The bounds bind on {', '.join(compress(self._names, reached))}: a value at a "
-                "bound fits as well as the estimate, so neither it nor its interval can be "
-                f"trusted. Widen the bounds, which are in units of {scale.label}'s coefficient."
+                f"The bounds bind on {', '.join(held)}: values outside them fit at least as well, "
+                "so neither the estimates nor the intervals can be trusted. Widen the bounds, "
+                "which are in units of the normalised coefficient."
             )
         ]
