@@ -101,7 +101,7 @@ def from_narwhals(series: "nw.Series[Any]") -> Values:
     """The values of a polars or Arrow column, exactly and without needing pyarrow."""
     dtype = series.dtype
     if dtype == nw.Enum:
-        levels = series.cat.get_categories().to_list()
+        levels = list(series.to_native().dtype.categories)  # narwhals 1 cannot ask polars 2
         return pd.Categorical(series.to_list(), categories=levels, ordered=True)
     if dtype == nw.Categorical:
         return pd.Categorical(series.to_list())
