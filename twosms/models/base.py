@@ -67,10 +67,16 @@ class PanelModel(Model):
         `entity`, `time` and `cluster` name columns. The first two may be left out if they are the
         two levels of the frame's index. The other arguments are those of the constructor.
         """
+        return cls._from_formula(
+            formula, data, max_terms, entity=entity, time=time, time_step=time_step, cluster=cluster
+        )
+
+    @classmethod
+    def _from_formula(
+        cls: type[_Self], formula: str, data: object, max_terms: int, **layout: object
+    ) -> _Self:
+        """Call this straight from a public method, whose caller's variables the formula may use."""
         model = cls.__new__(cls)
         model._max_terms = whole_number("max_terms", max_terms)
-        model._panel = panel_from_formula(
-            formula, data, entity=entity, time=time, time_step=time_step, cluster=cluster,
-            context=caller_context(),
-        )  # fmt: skip
+        model._panel = panel_from_formula(formula, data, context=caller_context(depth=1), **layout)
         return model

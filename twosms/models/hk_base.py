@@ -8,9 +8,9 @@ from typing import TypeVar
 import numpy as np
 
 from twosms import _core
-from twosms._checks import suggest, whole_number
+from twosms._checks import suggest
 from twosms._typing import BoolArray, FloatArray
-from twosms.data import Panel, caller_context, panel_from_formula
+from twosms.data import Panel
 from twosms.errors import DataError, OptionError
 from twosms.models.base import MAX_TERMS, PanelModel
 from twosms.models.collinear import drop_columns, redundant_columns
@@ -66,12 +66,9 @@ class HKModel(PanelModel):
         discrete: str | Sequence[str] | None = None,
     ) -> _Self:
         """A model from a formula and a frame. The other arguments are those of the constructor."""
-        model = cls.__new__(cls)
-        model._max_terms = whole_number("max_terms", max_terms)
-        model._panel = panel_from_formula(
-            formula, data, entity=entity, time=time, time_step=time_step, cluster=cluster,
-            context=caller_context(),
-        )  # fmt: skip
+        model = cls._from_formula(
+            formula, data, max_terms, entity=entity, time=time, time_step=time_step, cluster=cluster
+        )
         model._discrete = _discrete_names(discrete, model._panel.names)
         return model
 
