@@ -1,4 +1,4 @@
-"""The command line and the loop that both studies share."""
+"""The command line and the loop that the studies share."""
 
 import argparse
 import os
@@ -156,7 +156,8 @@ def _next_block(
     cache: Cache, goals: dict[str, int], options: argparse.Namespace
 ) -> tuple[list[str], range] | None:
     """The methods that are furthest behind, and the replications that all of them lack."""
-    reach = {method: _reach(cache, method, goal, options.limit) for method, goal in goals.items()}
+    limit = options.limit * options.jobs  # the cache adds up the seconds of every worker
+    reach = {method: _reach(cache, method, goal, limit) for method, goal in goals.items()}
     done = {method: count for method in goals if (count := cache.count(method)) < reach[method]}
     if not done:
         return None
