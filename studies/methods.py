@@ -7,6 +7,8 @@ there is one, as in "two_step+m_out_of_n".
 import math
 from functools import partial
 
+from evolved import EvolvedTwoStep
+
 import twosms
 from twosms.simulate import Estimator
 
@@ -23,8 +25,8 @@ def point_part(method: str) -> str:
 
 
 def _point_estimators(n: int) -> dict[str, Estimator]:
-    as_published = {"terms": "adjacent", "bandwidth": n**-0.25 * math.log(n)}
-    in_a_box = {"normalize": "x1", "bounds": (-3, 3)}
+    h = n**-0.25 * math.log(n)
+    as_published = partial(Estimator, twosms.TwoStepMaxScore, terms="adjacent", bandwidth=h)
     return {
         "two_step": Estimator(twosms.TwoStepMaxScore),
         "smoothed": Estimator(twosms.SmoothedTwoStepMaxScore),
@@ -33,8 +35,12 @@ def _point_estimators(n: int) -> dict[str, Estimator]:
         "hk_logit": Estimator(twosms.HKLogit),
         "hk_logit_dummy": Estimator(partial(twosms.HKLogit, discrete=["x2"]), normalize=False),
         "hk_max_score_dummy": Estimator(partial(twosms.HKMaxScore, discrete=["x2"])),
-        "paper_two_step": Estimator(twosms.TwoStepMaxScore, **as_published),
-        "paper_box": Estimator(twosms.TwoStepMaxScore, **as_published, **in_a_box),
+        "paper_two_step": as_published(),
+        "paper_half_bandwidth": as_published(bandwidth=h / 2),
+        "paper_evolved": Estimator(EvolvedTwoStep, bandwidth=h),
+        "paper_box": as_published(normalize="x1", bounds=(-3, 3)),
+        "paper_small_box": as_published(normalize="x1", bounds=(-2.5, 2.5)),
+        "paper_large_box": as_published(normalize="x1", bounds=(-3.5, 3.5)),
         "paper_hk_logit": Estimator(twosms.HKLogit, terms="adjacent"),
         "paper_hk_max_score": Estimator(twosms.HKMaxScore, terms="adjacent"),
     }

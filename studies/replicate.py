@@ -59,15 +59,9 @@ def side_by_side(
         same, other = (cell[cell["method"] == name] for name in (method, default))
         if len(same):
             row = {"design": design, "n": n, "replications": same["replications"].min()}
-            row |= {"published": _pair(same, "published"), "ours": _pair(same, "ours")}
-            rows.append(row | ({"defaults": _pair(other, "ours")} if default else {}))
+            row |= {column: report.means(same, column) for column in ("published", "ours")}
+            rows.append(row | ({"defaults": report.means(other, "ours")} if default else {}))
     return pd.DataFrame(rows)
-
-
-def _pair(rows: pd.DataFrame, column: str) -> str:
-    """Such as "18.5 / 36.5": the mean over β2 to βk, and then γ."""
-    means = rows.groupby(rows["parameter"] == report.GAMMA)[column].mean()
-    return " / ".join(f"{mean:.1f}" for mean in means) if means.notna().any() else "–"
 
 
 def comparisons(table: pd.DataFrame) -> list[str]:

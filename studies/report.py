@@ -41,6 +41,12 @@ def beta_and_gamma(values: "pd.Series[float]", parameters: "pd.Series[str]", dig
     return " / ".join(_span(part, digits) for part in parts if len(part))
 
 
+def means(rows: pd.DataFrame, column: str) -> str:
+    """Such as "18.5 / 36.5": the mean over the coefficients of β, and then γ."""
+    found = rows.groupby(rows["parameter"] == GAMMA)[column].mean()
+    return " / ".join(f"{mean:.1f}" for mean in found) if found.notna().any() else "–"
+
+
 def by_cell(rows: pd.DataFrame, columns: dict[str, int]) -> pd.DataFrame:
     """One row a cell. `columns` says which to show as "β / γ", and with how many digits."""
     table = []

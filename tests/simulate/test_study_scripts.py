@@ -55,3 +55,16 @@ def test_the_replication_marks_only_the_figure_that_differs(tmp_path):
     differing = pd.read_csv(tmp_path / "replication.csv").query("differs")
     assert differing["parameter"].tolist() == ["y.L1"]
     assert "1 of 2 figures differ" in text
+
+
+def test_the_plain_estimator_behind_the_causes_lands_near_ours(tmp_path):
+    cells = "--designs design1 --methods paper_two_step paper_evolved --replications 20"
+    assert "| design1 | sd | – |" in run("causes.py", tmp_path, cells)
+
+    ours, plain = (
+        pd.read_pickle(tmp_path / "cache" / "design1-2500" / f"{method}.pickle")
+        for method in ("paper_two_step", "paper_evolved")
+    )
+    gaps = (ours["estimate"] - plain["estimate"]).abs().groupby(ours["parameter"]).median()
+    errors = (ours["estimate"] - ours["truth"]).abs().groupby(ours["parameter"]).median()
+    assert (gaps < errors).all()  # unrelated estimates would be 1.4 errors apart
