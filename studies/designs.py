@@ -46,6 +46,11 @@ def trending_regressors(rng: Generator, shape: Shape) -> Array:
     return x
 
 
+def regressors_with_levels(rng: Generator, shape: Shape) -> Array:
+    """Nine tenths of x1's variance lies between individuals, and four fifths of x2's."""
+    return rng.standard_normal(shape) + rng.normal(scale=(3, 2), size=(shape[0], 1, 2))
+
+
 def random_walk_and_dummy(rng: Generator, shape: Shape) -> Array:
     """Too persistent for the two-step estimator, and few enough for matching."""
     cells = shape[:2]
@@ -59,6 +64,10 @@ def random_walk_and_dummy(rng: Generator, shape: Shape) -> Array:
 def offsetting_effects(rng: Generator, x: Array) -> Array:
     """Fall as the individual's mean of x1 rises, with noise of their own."""
     return np.asarray(rng.standard_normal(len(x)) - 0.5 * x[:, :, 0].mean(axis=1))
+
+
+def effects_that_cancel_levels(rng: Generator, x: Array) -> Array:
+    return np.asarray(rng.standard_normal(len(x)) - x.mean(axis=1).sum(axis=1))
 
 
 def effects_from_dummy(rng: Generator, x: Array) -> Array:
@@ -151,6 +160,9 @@ _MATCHABLE = Design(
 FOR_RIVALS = {
     "persistent_logit": replace(_MATCHABLE, errors=standard_logistic_errors),
     "persistent": replace(_MATCHABLE, errors=heavy_tailed_errors),
+    "levels": replace(
+        paper_design(1), regressors=regressors_with_levels, effects=effects_that_cancel_levels
+    ),
     "cross_section": Design(
         beta=(1.0, -0.7), periods=1, intercept=0.5, errors=errors_that_spread_with_x1
     ),

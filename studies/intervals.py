@@ -21,6 +21,8 @@ COMPARED_ON = [*product(["design1", "skewed"], REPLICATIONS), ("design3", 2500),
 RIVALS = {
     "hk_logit_dummy+auto": "persistent_logit",
     "hk_max_score_dummy+auto": "persistent",
+    "hk_logit+auto": "levels",
+    "hk_max_score+auto": "levels",
     "max_score+auto": "cross_section",
     "static_max_score+auto": "static_panel",
 }
@@ -46,6 +48,7 @@ def plan() -> Iterator[Cell]:
         yield Cell("methods", design, n, method, REPLICATIONS[n])
     for method, design in RIVALS.items():
         yield Cell("rivals", design, 2500, method)
+    yield Cell("broken", "levels", 2500, "hk_logit_unnarrowed+auto")
     yield Cell("large", "skewed", 200_000, "smoothed+auto", 200)
 
 

@@ -33,6 +33,8 @@ def _point_estimators(n: int) -> dict[str, Estimator]:
         "max_score": Estimator(twosms.MaxScore),
         "static_max_score": Estimator(twosms.StaticPanelMaxScore),
         "hk_logit": Estimator(twosms.HKLogit),
+        "hk_logit_unnarrowed": Estimator(twosms.HKLogit, bandwidth=3 * n ** (-1 / 6)),
+        "hk_max_score": Estimator(twosms.HKMaxScore),
         "hk_logit_dummy": Estimator(partial(twosms.HKLogit, discrete=["x2"]), normalize=False),
         "hk_max_score_dummy": Estimator(partial(twosms.HKMaxScore, discrete=["x2"])),
         "paper_two_step": as_published(),

@@ -1,6 +1,5 @@
 """What the estimators of Honoré and Kyriazidou (2000) share: terms matched on every regressor."""
 
-import math
 from collections.abc import Iterable, Sequence
 from dataclasses import replace
 from typing import TypeVar
@@ -14,6 +13,7 @@ from twosms.data import Panel
 from twosms.errors import DataError, OptionError
 from twosms.models.base import MAX_TERMS, PanelModel
 from twosms.models.collinear import drop_columns, redundant_columns
+from twosms.models.hk_bandwidth import default_bandwidth, spreads
 from twosms.models.rows import Rows
 from twosms.models.sample import Sample
 from twosms.models.settings import Matching
@@ -75,9 +75,9 @@ class HKModel(PanelModel):
     def _matched_sample(self, kind: _core.TermKind, matching: Matching) -> Sample:
         panel, terms = informative_terms(self._panel, kind, self._max_terms, matching.adjacent_only)
         exact = self._matched_exactly(panel, terms)
-        n_continuous = int((~exact).sum())
-        bandwidth = matching.bandwidth or 3 * math.pow(panel.n_entities, -1 / (4 + n_continuous))
-        widths = np.where(exact, 1e-9, bandwidth) * _spreads(panel, terms)
+        spread = spreads(panel, terms)
+        bandwidth = matching.bandwidth or default_bandwidth(panel, terms, spread, exact)
+        widths = np.where(exact, 1e-9, bandwidth) * spread
         weights = _core.kernel_weights(matching.shape, terms.gaps, widths)
 
         matched = weights > 0
@@ -122,17 +122,6 @@ def _has_few_values(column: FloatArray) -> bool:
     return all(
         len(np.unique(part[~np.isnan(part)])) <= FEW_VALUES for part in (column[:200], column)
     )
-
-
-def _spreads(panel: Panel, terms: Terms) -> FloatArray:
-    """Each regressor's standard deviation, over the individuals that have terms.
-
-    Their first periods are left out, since no term uses the regressors there.
-    """
-    has_terms = np.bincount(terms.entity, minlength=panel.n_entities) > 0
-    used = np.repeat(has_terms, np.diff(panel.starts))
-    used[panel.starts[:-1]] = False
-    return np.array([np.nanstd(column[used]) for column in panel.x.T])
 
 
 def _why_unmatched(panel: Panel, terms: Terms, widths: FloatArray, n_matched: int) -> str:
