@@ -213,6 +213,22 @@ def test_a_regressor_that_adds_nothing_is_dropped_by_name(estimator, extra):
         result = fit(estimator, DATA.assign(extra=extra), "y ~ x1 + x2 + extra")
     assert_same_fit(result, reference(estimator))
     assert "extra was dropped" in summary(result)
+    assert "does move" not in summary(result)
+
+
+@each([*TWO_STEP, *HK])
+@pytest.mark.parametrize("year", [DATA.year.min(), DATA.year.max()], ids=["first", "last"])
+def test_a_dropped_dummy_for_the_last_period_still_threatens_the_estimates(estimator, year):
+    with pytest.warns(DataWarning, match="policy was dropped"):
+        result = fit(estimator, DATA.assign(policy=DATA.year == year), "y ~ x1 + x2 + policy")
+    assert ("does move" in summary(result)) == (year == DATA.year.max())
+
+
+@each(TWO_STEP)
+def test_a_regressor_is_dropped_even_if_none_is_known_twice_in_a_row(estimator):
+    data = DATA.assign(extra=(DATA.id % 2).where(DATA.year % 2 == 1))
+    with pytest.warns(DataWarning, match="extra was dropped"):
+        assert_same_fit(fit(estimator, data, "y ~ x1 + x2 + extra"), reference(estimator))
 
 
 @each(TWO_STEP)

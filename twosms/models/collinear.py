@@ -1,6 +1,6 @@
 """Regressors that the terms say nothing about."""
 
-from collections.abc import Sequence
+from collections.abc import Collection, Sequence
 from dataclasses import replace
 
 import numpy as np
@@ -35,10 +35,28 @@ def redundant_columns(rows: FloatArray, last_first: bool = False) -> list[int]:
     return sorted(redundant)
 
 
+def moving_columns(panel: Panel) -> set[int]:
+    """The regressors with changes of their own among switchers, after the first period."""
+    sizes = np.diff(panel.starts)
+    switches = np.add.reduceat(panel.y, panel.starts[:-1], dtype=np.int64) % sizes != 0
+    position = np.arange(len(panel.y)) - np.repeat(panel.starts[:-1], sizes)
+    later = np.flatnonzero(np.repeat(switches, sizes) & (position >= 2))
+    changes = panel.x[later] - panel.x[later - 1]
+    still = redundant_columns(changes[~np.isnan(changes).any(axis=1)])
+    return set(range(len(panel.names))) - set(still)
+
+
 def drop_columns(
-    panel: Panel, columns: Sequence[int], rows: FloatArray, where: str = "pairs"
+    panel: Panel,
+    columns: Sequence[int],
+    rows: FloatArray,
+    where: str = "pairs",
+    moving: Collection[int] = (),
 ) -> Panel:
-    """The panel without these regressors, with a warning and a note that name each."""
+    """The panel without these regressors, with a warning and a note that name each.
+
+    `moving` holds those that can still affect the outcomes on which the pairs were chosen.
+    """
     if len(columns) == len(panel.names):
         raise DataError(
             f"No regressor varies in the {where} ({', '.join(panel.names)}), so there is nothing "
@@ -53,6 +71,11 @@ def drop_columns(
         else:
             reason = f"it is constant within individuals in the {where}"
         notes.append(f"{panel.names[j]} was dropped: {reason}.")
+        if j in moving:
+            notes[-1] += (
+                " It does move in other periods that the estimator relies on, so any effect of it "
+                "biases the estimates. Check them without the rows in which it moves."
+            )
         _warn(DataWarning(notes[-1]))
     kept = [j for j in range(len(panel.names)) if j not in columns]
     return replace(

@@ -9,7 +9,7 @@ from twosms._core import TermKind
 from twosms._typing import FloatArray, IntArray
 from twosms.data import Panel, longest_run
 from twosms.errors import DataError
-from twosms.models.collinear import drop_columns, redundant_columns
+from twosms.models.collinear import drop_columns, moving_columns, redundant_columns
 from twosms.models.magnitudes import check_magnitudes, note_rounding_noise
 
 _HK_NEEDS = (4, "a change of outcome between two periods that each have a neighbour on both sides")
@@ -61,8 +61,9 @@ def informative_terms(
     terms = build_terms(panel, kind, limit, adjacent_only)
     check_magnitudes(panel, terms.rows)
     if redundant := redundant_columns(terms.rows):
+        moving = () if kind == TermKind.static_pair else moving_columns(panel)
         # Where a dropped regressor was missing, there may now be more terms.
-        smaller = drop_columns(panel, redundant, terms.rows)
+        smaller = drop_columns(panel, redundant, terms.rows, moving=moving)
         return informative_terms(smaller, kind, limit, adjacent_only)
     return note_rounding_noise(panel, terms.rows), terms
 
