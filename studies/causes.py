@@ -11,6 +11,7 @@ import pandas as pd
 import published
 import report
 from harness import Cell
+from published import HK, SIZES
 
 DESIGNS = ("design1", "design3", "design5")
 N = 2500
@@ -27,6 +28,7 @@ BOXES = {
     "paper_small_box+c=1.0": "±2.5",
     "paper_large_box+c=1.0": "±3.5",
 }
+AUTOCORRELATIONS = {"design2": "ours, 0.5", "design2_at_0.25": "0.25"}
 
 
 def plan() -> Iterator[Cell]:
@@ -34,6 +36,8 @@ def plan() -> Iterator[Cell]:
         yield Cell("estimates", design, N, method)
     for design, method in product(DESIGNS, BOXES):
         yield Cell("boxes", design, N, method)
+    for design, n, method in product(AUTOCORRELATIONS, SIZES, HK):
+        yield Cell("autocorrelation", design, n, method)
 
 
 def variants(
@@ -57,6 +61,20 @@ def variants(
     return pd.DataFrame(rows)
 
 
+def autocorrelations(figures: pd.DataFrame, reference: pd.DataFrame) -> pd.DataFrame:
+    """One row for each HK estimator and n: design 2's published RMSE, and then each variant's."""
+    theirs = reference.query("design == 'design2' and statistic == 'rmse'")
+    ours = figures.query("table == 'autocorrelation' and statistic == 'rmse' and parameter != 'x1'")
+    rows = []
+    for (method, n), cell in ours.groupby(["method", "n"]):
+        paper = theirs[(theirs["method"] == method) & (theirs["n"] == n)]
+        row = {"method": method, "n": n, "published": report.means(paper, "published")}
+        for design, label in AUTOCORRELATIONS.items():
+            row[label] = report.means(cell[cell["design"] == design], "value")
+        rows.append(row)
+    return pd.DataFrame(rows)
+
+
 def main() -> None:
     options = harness.parse_options(__doc__)
     reference = published.load(options.reference)
@@ -65,8 +83,8 @@ def main() -> None:
     figures.to_csv(options.output / "causes.csv", index=False, float_format="%.4g")
 
     sections = [
-        f'All methods fit the same samples of {N:,} individuals. Entries read "β / γ", with the '
-        "mean over β2 to βk, in percent of the true value.\n",
+        'Entries read "β / γ", with the mean over β2 to βk, in percent of the true value. Unless '
+        f"n is shown, all methods fit the same samples of {N:,} individuals.\n",
         report.section(
             "The search, the bandwidth and the scale",
             "Ours has the proved maximum, h = n^−1/4 log n and unit-norm β.",
@@ -76,6 +94,12 @@ def main() -> None:
             "The box of the numerical bootstrap",
             "The bounds hold for γ and for β2 to βk, with β1 = 1.",
             variants(figures, reference, BOXES, ["coverage", "length"]),
+        ),
+        report.section(
+            "The autocorrelation in design 2",
+            "The RMSE with the autocorrelation that the paper states, and with that of its "
+            "designs 6 to 8.",
+            autocorrelations(figures, reference),
         ),
         *report.accounts(outcome, options.jobs),
     ]

@@ -117,6 +117,8 @@ def spells_with_gaps(rng: Generator, x: Array) -> NDArray[np.bool_]:
 
 PAPER = {f"design{number}": paper_design(number) for number in range(1, 9)}
 
+LESS_AUTOCORRELATED = {"design2_at_0.25": replace(paper_design(6), beta=(1.0, 1.0))}
+
 WITHIN_ASSUMPTIONS = {
     "skewed": Design(
         beta=(1.0, -0.6),
@@ -171,4 +173,4 @@ FOR_RIVALS = {
     ),
 }
 
-DESIGNS = PAPER | WITHIN_ASSUMPTIONS | BREAKING_ASSUMPTIONS | FOR_RIVALS
+DESIGNS = PAPER | LESS_AUTOCORRELATED | WITHIN_ASSUMPTIONS | BREAKING_ASSUMPTIONS | FOR_RIVALS

@@ -6,6 +6,8 @@ from pathlib import Path
 import pandas as pd
 
 REPLICATIONS = 1000
+SIZES = (2500, 5000, 10_000, 20_000)
+HK = ("paper_hk_logit", "paper_hk_max_score")
 KEYS = ["design", "n", "method", "parameter", "statistic"]
 
 # The paper's text calls MAD a median, but its figures fit the mean.

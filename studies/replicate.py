@@ -15,10 +15,9 @@ import published
 import report
 from harness import Cell
 from numpy.typing import ArrayLike
+from published import HK, SIZES
 from rmse_plot import plot_rmse
 
-SIZES = (2500, 5000, 10_000, 20_000)
-HK = ("paper_hk_logit", "paper_hk_max_score")
 DIFFERENT = 3.0  # standard errors; chance alone then flags about one figure in 370
 
 
