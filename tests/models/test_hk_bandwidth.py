@@ -1,14 +1,13 @@
 """The default HK bandwidth, where individuals differ in the level of a regressor."""
 
-import warnings
-
 import numpy as np
 import pytest
 from samples import model_of, paper_panel
 
-from twosms import DataWarning, HKLogit, HKMaxScore, IdentificationWarning
+from twosms import HKLogit, HKMaxScore, IdentificationWarning
 
 N = 5000
+GAMMA = -np.pi / np.sqrt(3)  # on the logit's scale
 PAPERS = 3 * N ** (-1 / 6)
 
 
@@ -26,10 +25,10 @@ def test_the_papers_designs_keep_the_papers_bandwidth(design):
     assert result.bandwidth == pytest.approx(PAPERS)
 
 
-@pytest.mark.parametrize("spreads", [(3, 3), (4, 0), (50, 50)])
+@pytest.mark.parametrize("spreads", [(3, 3), (3, 0), (50, 50)])
 def test_levels_do_not_bias_gamma(spreads):
     def bias(**options):
-        return np.mean([-m.fit(None, normalize="x2", **options).params["y.L1"] for m in models]) - 1
+        return np.mean([m.fit(None, **options).params["y.L1"] for m in models]) / GAMMA - 1
 
     models = [model_of(HKLogit, with_levels(spreads, seed)) for seed in range(30)]
     assert abs(bias()) < 0.08 < abs(bias(bandwidth=PAPERS))
@@ -50,14 +49,32 @@ def test_missing_values_leave_the_narrowing_as_it_is():
     assert part == pytest.approx(whole, rel=0.03)
 
 
-def test_a_costly_narrowing_names_a_remedy_that_works():
-    data = with_levels((0, 20))
-    with pytest.warns(DataWarning, match="Subtract each individual's mean from x2"):
-        narrow = model_of(HKLogit, data).fit(None)
+def test_a_regressor_that_stays_unmatched_is_named_with_a_remedy_that_works():
+    data = with_levels((0, 400))
+    with pytest.warns(IdentificationWarning, match="x2 is hardly matched.*individual's mean"):
+        result = model_of(HKLogit, data).fit(None)
+    assert result.bandwidth == pytest.approx(PAPERS)
+    assert "hardly matched" in result.diagnostics.warnings[0]
     data["x2"] -= data.groupby("id")["x2"].transform("mean")
-    with warnings.catch_warnings():
-        warnings.simplefilter("error")
-        assert model_of(HKLogit, data).fit(None).n_pairs > 3 * narrow.n_pairs
+    assert model_of(HKLogit, data).fit(None).diagnostics.warnings == ()
+
+
+def test_an_outlier_does_not_widen_the_matching_in_silence():
+    data = paper_panel(n=N)
+    clean = model_of(HKMaxScore, data[["id", "time", "y", "x1"]]).fit(None)
+    data.loc[data["time"].eq(2) & data["id"].lt(10), "x1"] = 99_999
+    alone = model_of(HKMaxScore, data.drop(columns="x2")).fit(None)
+    assert alone.n_pairs < 1.4 * clean.n_pairs
+    with pytest.warns(IdentificationWarning, match="x1 is hardly matched.*extreme values"):
+        model_of(HKMaxScore, data).fit(None)
+
+
+def test_a_regressor_that_seldom_changes_narrows_nothing():
+    data = paper_panel(n=N)
+    data["x2"] = data["x2"].where(data["id"] < 250, data.groupby("id")["x2"].transform("first"))
+    result = model_of(HKLogit, data).fit(None)
+    assert result.bandwidth == pytest.approx(PAPERS)
+    assert result.diagnostics.warnings == ()
 
 
 def test_age_is_fitted_with_a_warning_and_narrows_nothing():

@@ -1,20 +1,18 @@
 """How near two periods' regressors must be for Honoré and Kyriazidou to match them."""
 
 import math
-from collections.abc import Mapping
 
 import numpy as np
 
 from twosms._typing import BoolArray, FloatArray, IntArray
 from twosms.data import Panel
-from twosms.errors import DataWarning, _warn
 from twosms.models.terms import Terms
 
 LEEWAY = 1.3
 """How far a regressor's whole spread may exceed its spread within individuals before the default
 narrows. Five periods with an autocorrelation of one half, as in the paper, stay just inside it."""
-COSTLY = 0.4
-"""A regressor that is matched this much more tightly than it would be alone deserves a warning."""
+TOO_UNEVEN = 5.0
+"""To narrow for a regressor whose excess is this many times another's would leave few matches."""
 
 
 def spreads(panel: Panel, terms: Terms) -> FloatArray:
@@ -23,27 +21,30 @@ def spreads(panel: Panel, terms: Terms) -> FloatArray:
     return np.array([np.nanstd(column[used]) for column in panel.x.T])
 
 
-def default_bandwidth(panel: Panel, terms: Terms, spread: FloatArray, exact: BoolArray) -> float:
-    """The paper's 3 n**(-1 / (4 + k)), narrowed if the spread lies mostly between individuals.
+def default_bandwidth(
+    panel: Panel, terms: Terms, spread: FloatArray, exact: BoolArray
+) -> tuple[float, list[str]]:
+    """The paper's 3 n**(-1 / (4 + k)), narrowed if the spreads overstate how regressors change.
 
-    The effects absorb that part. Left in, it would let pairs match whose regressors are far apart,
-    and so bias γ towards zero.
+    Otherwise pairs would match whose regressors are far apart, which biases γ towards zero. Also
+    returns a warning about each regressor for which that remains so.
     """
     bandwidth = 3 * math.pow(panel.n_entities, -1 / (4 + int((~exact).sum())))
     used = _used_rows(panel, terms)
     entity = np.repeat(np.arange(panel.n_entities), np.diff(panel.starts))[used]
-    ratios = {
-        name: float(spread[j]) / _spread_within(panel.x[used, j], entity)
+    excess = {
+        name: max(1.0, float(spread[j]) / _spread_within(panel.x[used, j], entity))
         for j, name in enumerate(panel.names)
         if not exact[j] and _can_match(terms.gaps[:, j])
     }
-    if not ratios:
-        return bandwidth
+    if not excess:
+        return bandwidth, []
+    limit = TOO_UNEVEN * min(excess.values())
+    served = [ratio for ratio in excess.values() if ratio <= limit]
     # The bias grows with the sum of the squared widths, hence the root mean square.
-    narrowing = min(1.0, LEEWAY * math.sqrt(len(ratios)) / math.hypot(*ratios.values()))
-    if narrowing * min(ratios.values()) < COSTLY:
-        _warn(DataWarning(_describe_cost(ratios)))
-    return narrowing * bandwidth
+    narrowing = min(1.0, LEEWAY * math.sqrt(len(served)) / math.hypot(*served))
+    loose = [_hardly_matched(name, ratio) for name, ratio in excess.items() if ratio > limit]
+    return narrowing * bandwidth, loose
 
 
 def _used_rows(panel: Panel, terms: Terms) -> BoolArray:
@@ -60,20 +61,21 @@ def _can_match(gaps: FloatArray) -> bool:
 
 
 def _spread_within(values: FloatArray, entity: IntArray) -> float:
+    """The standard deviation within individuals who change, with the top hundredth clipped."""
     known = ~np.isnan(values)
-    values, entity = values[known], entity[known]
-    counts = np.bincount(entity)
-    means = np.bincount(entity, values) / np.maximum(counts, 1)
-    return math.sqrt(
-        ((values - means[entity]) ** 2).sum() / (len(values) - np.count_nonzero(counts))
+    _, first, entity, counts = np.unique(
+        entity[known], return_index=True, return_inverse=True, return_counts=True
     )
+    changes = values[known] - values[known][first][entity]  # exactly zero where nothing changes
+    sizes = np.abs(changes - (np.bincount(entity, changes) / counts)[entity])
+    clipped = np.minimum(sizes, np.quantile(sizes[sizes > 0], 0.99))
+    freedom = (counts - 1)[np.bincount(entity, sizes) > 0].sum()
+    return math.sqrt((clipped**2).sum() / freedom)
 
 
-def _describe_cost(ratios: Mapping[str, float]) -> str:
-    name = max(ratios, key=ratios.__getitem__)
+def _hardly_matched(name: str, ratio: float) -> str:
     return (
-        f"{name} has {ratios[name]:,.0f} times the spread overall that it has within individuals. "
-        "The default bandwidth is narrow enough to match on it, so few pairs match on the other "
-        f"regressors. Subtract each individual's mean from {name}: the model stays the same, and "
-        "more pairs match."
+        f"{name} is hardly matched, which can bias γ towards zero: its standard deviation, the "
+        f"unit of the bandwidth, is {ratio:,.0f} times its usual spread within individuals. Check "
+        "it for extreme values, and subtract each individual's mean, which the effects absorb."
     )

@@ -10,7 +10,7 @@ from twosms import _core
 from twosms._checks import suggest
 from twosms._typing import BoolArray, FloatArray
 from twosms.data import Panel
-from twosms.errors import DataError, OptionError
+from twosms.errors import DataError, IdentificationWarning, OptionError
 from twosms.models.base import MAX_TERMS, PanelModel
 from twosms.models.collinear import drop_columns, redundant_columns
 from twosms.models.hk_bandwidth import default_bandwidth, spreads
@@ -76,7 +76,10 @@ class HKModel(PanelModel):
         panel, terms = informative_terms(self._panel, kind, self._max_terms, matching.adjacent_only)
         exact = self._matched_exactly(panel, terms)
         spread = spreads(panel, terms)
-        bandwidth = matching.bandwidth or default_bandwidth(panel, terms, spread, exact)
+        if matching.bandwidth is None:
+            bandwidth, loose = default_bandwidth(panel, terms, spread, exact)
+        else:
+            bandwidth, loose = matching.bandwidth, []
         widths = np.where(exact, 1e-9, bandwidth) * spread
         weights = _core.kernel_weights(matching.shape, terms.gaps, widths)
 
@@ -91,7 +94,9 @@ class HKModel(PanelModel):
             panel = drop_columns(panel, redundant, values, "matched pairs")
             values = np.delete(values, redundant, axis=1)
         rows = Rows.of(values, terms.entity[matched], weights[matched])
-        return Sample(panel, rows, replace(matching, bandwidth=bandwidth), len(terms.lag))
+        matching = replace(matching, bandwidth=bandwidth)
+        cautions = tuple(map(IdentificationWarning, loose))
+        return Sample(panel, rows, matching, len(terms.lag), cautions)
 
     def _matched_exactly(self, panel: Panel, terms: Terms) -> BoolArray:
         if self._discrete is not None:

@@ -83,6 +83,7 @@ class Report:
 
     def _diagnose(self) -> Diagnostics:
         cautions = [
+            *self.sample.cautions,
             *self._unbounded(),
             *self._at_bounds(),
             *(self.intervals.cautions if self.intervals else ()),

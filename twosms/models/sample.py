@@ -3,6 +3,7 @@
 from dataclasses import dataclass
 
 from twosms.data import Panel
+from twosms.errors import TwosmsWarning
 from twosms.models.rows import Rows
 from twosms.models.settings import Matching
 
@@ -17,4 +18,5 @@ class Sample:
     """In a dynamic model."""
     n_terms: int | None = None
     """The terms that were there to be matched."""
+    cautions: tuple[TwosmsWarning, ...] = ()
     cross_section: bool = False
