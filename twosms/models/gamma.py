@@ -6,6 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from twosms import _core
+from twosms._outliers import tamed
 from twosms._products import index_of
 from twosms._typing import FloatArray, IntArray
 from twosms.errors import DataError
@@ -21,7 +22,7 @@ CHOSEN = len(PATH) // 2
 
 def default_bandwidth(gaps: FloatArray) -> float:
     """Shrinks faster than m**-0.25, so that matching bias vanishes from the limit."""
-    return 7.0 * float(gaps.std()) * math.pow(gaps.size, -0.3)
+    return 7.0 * float(tamed(gaps).std()) * math.pow(gaps.size, -0.3)
 
 
 @dataclass(frozen=True, eq=False)
@@ -44,7 +45,7 @@ class Gamma:
     @classmethod
     def maximize(cls, terms: Terms, direction: Direction, matching: Matching) -> "Gamma":
         u, gaps = index_of(terms.rows, direction.coef), index_of(terms.gaps, direction.coef)
-        typical = float(np.abs(direction.index).mean())
+        typical = float(np.abs(tamed(direction.index)).mean())
         bandwidth = matching.bandwidth or default_bandwidth(gaps)
         if matching.bandwidth is None and bandwidth < 1e-9 * typical:  # all gaps are equal
             bandwidth = typical + 2 * abs(gaps[0])

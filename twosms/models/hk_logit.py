@@ -1,11 +1,14 @@
 """The conditional logit estimator of Honoré and Kyriazidou (2000)."""
 
+from dataclasses import replace
+
 import numpy as np
 
 from twosms import _core
+from twosms._outliers import tamed
 from twosms._products import index_of, lengths, on_axes, second_moments
 from twosms._typing import FloatArray
-from twosms.errors import DataError
+from twosms.errors import DataError, DataWarning
 from twosms.inference.bootstrap import Bootstrap
 from twosms.inference.runner import Runner
 from twosms.inference.steps import SmoothStep
@@ -62,7 +65,7 @@ class HKLogit(HKModel):
             intervals = _bootstrap(sample, point, method, runner)
         results = Report(
             title=self._title,
-            sample=sample,
+            sample=replace(sample, cautions=(*sample.cautions, *_extreme_values(sample))),
             coef=coef,
             search="Newton",
             profiles=profiles(sample.rows.values, sample.rows.weights, coef, LINK),
@@ -87,6 +90,19 @@ def _maximize(sample: Sample) -> FloatArray:
     if not converged:
         raise DataError(_describe_separation(sample, point))
     return point
+
+
+def _extreme_values(sample: Sample) -> list[DataWarning]:
+    columns = zip(sample.panel.names, sample.rows.values.T, strict=False)
+    return [
+        DataWarning(
+            f"{name} changes by an extreme amount in {count:,} of the matched pairs. One such pair "
+            "can decide a logit's estimates. Set any code for unknown to NaN, take logarithms, or "
+            "use HKMaxScore."
+        )
+        for name, column in columns
+        if (count := int((tamed(column) != column).sum()))
+    ]
 
 
 def _describe_separation(sample: Sample, escape: FloatArray) -> str:

@@ -3,6 +3,7 @@
 import numpy as np
 
 from twosms import _core
+from twosms._outliers import tamed_rows
 from twosms._products import lengths
 from twosms._typing import FloatArray
 from twosms.models.gamma import Gamma
@@ -24,7 +25,7 @@ def profiles(
 
     The objective is the score, unless a link names a smooth one.
     """
-    sizes = np.abs(rows).mean(axis=0)
+    sizes = np.abs(tamed_rows(rows)).mean(axis=0)
     reach = lengths((sizes * coef)[None])[0] or 1.0
     steps = _STEPS if link is None else _SMOOTH_STEPS
     moves = np.eye(len(coef))[first:, None] * steps[:, None] * reach / np.where(sizes, sizes, 1)

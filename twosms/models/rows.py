@@ -6,6 +6,7 @@ from functools import cached_property
 import numpy as np
 
 from twosms import _core
+from twosms._outliers import tamed_rows
 from twosms._products import lengths, on_axes
 from twosms._typing import FloatArray, IntArray
 from twosms.errors import DataError
@@ -31,9 +32,9 @@ class Rows:
 
     @cached_property
     def axes(self) -> FloatArray:
-        """On these axes the rows have the identity as their weighted second moments."""
+        """On these axes the tamed rows have the identity as their weighted second moments."""
         axes = _core.whitening_axes(
-            self.values * np.sqrt(self.weights / self.weights.mean())[:, None]
+            tamed_rows(self.values) * np.sqrt(self.weights / self.weights.mean())[:, None]
         )
         if len(axes) < self.values.shape[1]:
             raise DataError("The regressors are collinear but for a few rows. Leave one out.")

@@ -6,6 +6,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from twosms import _core
+from twosms._outliers import tamed
 from twosms._products import index_of, on_axes, weighted_rms
 from twosms.data import Panel
 from twosms.inference.bootstrap import Bootstrap
@@ -88,7 +89,7 @@ class _Smoothed:
         direction = direction.moved_to(rows.unwhiten(point))
 
         gamma = Gamma.maximize(terms, direction, matching)
-        spread = weighted_rms(gamma.u, gamma.weights) or 1 / direction.stretch
+        spread = weighted_rms(tamed(gamma.u), gamma.weights) or 1 / direction.stretch
         h_gamma = 0.58 * spread * math.pow(len(gamma.u), -1 / 5)
         fit = cls(direction, gamma, terms, matching.shape, h_direction, h_gamma)
         return replace(fit, gamma=fit._smooth_gamma())
