@@ -6,7 +6,7 @@ from collections.abc import Sequence
 import numpy as np
 from numpy.typing import NDArray
 
-from twosms._typing import FloatArray, IntArray
+from twosms._util.typing import FloatArray, IntArray
 
 DEFAULT_BUDGET: int
 NO_BUDGET: int

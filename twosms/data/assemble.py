@@ -5,7 +5,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from twosms._typing import FloatArray, IntArray
+from twosms._util.typing import FloatArray, IntArray
 from twosms.data.columns import Column
 from twosms.data.lags import refuse_outcome_among_regressors
 from twosms.data.layout import Layout, check_periods

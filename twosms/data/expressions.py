@@ -12,7 +12,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from twosms._typing import BoolArray
+from twosms._util.typing import BoolArray
 from twosms.data.columns import Column, as_column, as_numbers, require_same_rows
 from twosms.data.comparisons import Comparisons
 from twosms.data.frames import Frame

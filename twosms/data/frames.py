@@ -9,7 +9,7 @@ import narwhals.stable.v1 as nw
 import numpy as np
 import pandas as pd
 
-from twosms._checks import suggest
+from twosms._util.checks import suggest
 from twosms.data.columns import Column, as_column, from_narwhals, own_name
 from twosms.errors import DataError
 

@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from twosms._typing import IntArray
+from twosms._util.typing import IntArray
 from twosms.data.columns import AnyArray, Column, Values, is_number
 from twosms.data.messages import Notes, listing, plain, quoted
 from twosms.errors import DataError

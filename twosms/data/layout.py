@@ -5,7 +5,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 import pandas as pd
 
-from twosms._typing import BoolArray, FloatArray, IntArray
+from twosms._util.typing import BoolArray, FloatArray, IntArray
 from twosms.data.columns import Column
 from twosms.data.labels import Labels, exact_below, read_labels
 from twosms.data.messages import MOST_LISTED, Notes, listing, plain, quoted

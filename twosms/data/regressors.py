@@ -7,7 +7,7 @@ from collections.abc import Callable, Iterator, Sequence
 import numpy as np
 import pandas as pd
 
-from twosms._typing import FloatArray, IntArray
+from twosms._util.typing import FloatArray, IntArray
 from twosms.data.columns import AnyArray
 from twosms.data.messages import Notes, counted, plain, quoted
 from twosms.data.variables import Categorical, Numeric, Variable

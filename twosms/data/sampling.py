@@ -3,7 +3,7 @@
 import numpy as np
 import pandas as pd
 
-from twosms._typing import FloatArray, IntArray
+from twosms._util.typing import FloatArray, IntArray
 from twosms.data.columns import Column, as_numbers
 from twosms.data.labels import read_labels
 from twosms.data.messages import Notes, plain, quoted

@@ -7,8 +7,8 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
-from twosms._checks import positive_number
-from twosms._typing import BoolArray, IntArray
+from twosms._util.checks import positive_number
+from twosms._util.typing import BoolArray, IntArray
 from twosms.data.columns import AnyArray
 from twosms.data.dates import counts_months
 from twosms.data.messages import counted, plain

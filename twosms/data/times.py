@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from twosms._typing import IntArray
+from twosms._util.typing import IntArray
 from twosms.data.columns import AnyArray, Column, is_number
 from twosms.data.dates import as_moment, counts_months
 from twosms.data.labels import Labels, exact_below, read_labels

@@ -8,8 +8,8 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from twosms._checks import whole_number
-from twosms._typing import FloatArray
+from twosms._util.checks import whole_number
+from twosms._util.typing import FloatArray
 from twosms.data.columns import Column, as_column
 from twosms.data.labels import read_labels
 from twosms.data.layout import Layout

@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from twosms._typing import BoolArray
+from twosms._util.typing import BoolArray
 from twosms.data.columns import AnyArray, Column, as_numbers, is_number
 from twosms.data.labels import MISSING_MARKERS, Labels, read_labels
 from twosms.data.messages import Notes, in_formula, listing, plain, quoted

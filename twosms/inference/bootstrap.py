@@ -3,8 +3,8 @@
 from dataclasses import dataclass
 from typing import ClassVar, NamedTuple
 
-from twosms._checks import whole_number
-from twosms._typing import FloatArray
+from twosms._util.checks import whole_number
+from twosms._util.typing import FloatArray
 
 
 class Weighting(NamedTuple):

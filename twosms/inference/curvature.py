@@ -7,9 +7,9 @@ import math
 
 import numpy as np
 
-from twosms._outliers import tamed
-from twosms._products import index_of, lengths, on_axes, second_moments, weighted_rms
-from twosms._typing import FloatArray, IntArray
+from twosms._util.outliers import tamed
+from twosms._util.products import index_of, lengths, on_axes, second_moments, weighted_rms
+from twosms._util.typing import FloatArray, IntArray
 
 BEYOND_DOUBT = 4.0
 """Standard errors by which parallel rows must favour one sign to count as a cliff."""

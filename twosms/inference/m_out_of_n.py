@@ -3,8 +3,8 @@
 import math
 from dataclasses import dataclass
 
-from twosms._checks import whole_number
-from twosms._typing import FloatArray
+from twosms._util.checks import whole_number
+from twosms._util.typing import FloatArray
 from twosms.errors import OptionError
 from twosms.inference.bootstrap import Bootstrap, Weighting, reflect
 

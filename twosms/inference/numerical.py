@@ -3,8 +3,8 @@
 import math
 from dataclasses import dataclass
 
-from twosms._checks import positive_number
-from twosms._typing import FloatArray
+from twosms._util.checks import positive_number
+from twosms._util.typing import FloatArray
 from twosms.inference.bootstrap import Bootstrap, Weighting, reflect
 
 

@@ -7,7 +7,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from twosms import _core
-from twosms._typing import FloatArray
+from twosms._util.typing import FloatArray
 from twosms.inference.bootstrap import Bootstrap, Weighting
 from twosms.inference.steps import Step
 from twosms.inference.units import Units

@@ -9,8 +9,8 @@ import math
 
 import numpy as np
 
-from twosms._products import index_of, lengths, on_axes
-from twosms._typing import FloatArray
+from twosms._util.products import index_of, lengths, on_axes
+from twosms._util.typing import FloatArray
 from twosms.inference.steps import SmoothStep
 
 SHARE = 0.91

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from twosms import _core
-from twosms._typing import FloatArray, IntArray
+from twosms._util.typing import FloatArray, IntArray
 from twosms.search.options import Solver
 
 

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from twosms._typing import FloatArray, IntArray
+from twosms._util.typing import FloatArray, IntArray
 from twosms.data.panel import Panel
 
 

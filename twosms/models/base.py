@@ -2,7 +2,7 @@
 
 from typing import TypeVar
 
-from twosms._checks import whole_number
+from twosms._util.checks import whole_number
 from twosms.data import Panel, caller_context, panel_from_arrays, panel_from_formula
 
 MAX_TERMS = 10_000_000

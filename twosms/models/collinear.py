@@ -5,8 +5,8 @@ from dataclasses import replace
 
 import numpy as np
 
-from twosms._products import lengths, second_moments
-from twosms._typing import FloatArray
+from twosms._util.products import lengths, second_moments
+from twosms._util.typing import FloatArray
 from twosms.data import Panel
 from twosms.errors import DataError, DataWarning, _warn
 from twosms.models.magnitudes import typical_size

@@ -6,8 +6,8 @@ from functools import cached_property
 import numpy as np
 
 from twosms import _core
-from twosms._products import index_of, on_axes
-from twosms._typing import FloatArray
+from twosms._util.products import index_of, on_axes
+from twosms._util.typing import FloatArray
 from twosms.errors import DataError
 from twosms.models.normalization import Normalization
 from twosms.models.rows import Rows

@@ -6,9 +6,9 @@ from dataclasses import dataclass
 import numpy as np
 
 from twosms import _core
-from twosms._outliers import tamed
-from twosms._products import index_of
-from twosms._typing import FloatArray, IntArray
+from twosms._util.outliers import tamed
+from twosms._util.products import index_of
+from twosms._util.typing import FloatArray, IntArray
 from twosms.errors import DataError
 from twosms.models.direction import Direction
 from twosms.models.normalization import NO_LIMITS

@@ -4,7 +4,7 @@ import math
 
 import numpy as np
 
-from twosms._typing import BoolArray, FloatArray, IntArray
+from twosms._util.typing import BoolArray, FloatArray, IntArray
 from twosms.data import Panel
 from twosms.models.terms import Terms
 

@@ -7,8 +7,8 @@ from typing import TypeVar
 import numpy as np
 
 from twosms import _core
-from twosms._checks import suggest
-from twosms._typing import BoolArray, FloatArray
+from twosms._util.checks import suggest
+from twosms._util.typing import BoolArray, FloatArray
 from twosms.data import Panel
 from twosms.errors import DataError, IdentificationWarning, OptionError
 from twosms.models.base import MAX_TERMS, PanelModel

@@ -5,9 +5,9 @@ from dataclasses import replace
 import numpy as np
 
 from twosms import _core
-from twosms._outliers import tamed
-from twosms._products import index_of, lengths, on_axes, second_moments
-from twosms._typing import FloatArray
+from twosms._util.outliers import tamed
+from twosms._util.products import index_of, lengths, on_axes, second_moments
+from twosms._util.typing import FloatArray
 from twosms.errors import DataError, DataWarning
 from twosms.inference.bootstrap import Bootstrap
 from twosms.inference.runner import Runner

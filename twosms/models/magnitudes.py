@@ -4,7 +4,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from twosms._typing import FloatArray
+from twosms._util.typing import FloatArray
 from twosms.data import Panel
 from twosms.errors import DataError, DataWarning, _warn
 

@@ -6,8 +6,8 @@ from typing import Any
 
 import numpy as np
 
-from twosms._checks import suggest
-from twosms._typing import FloatArray
+from twosms._util.checks import suggest
+from twosms._util.typing import FloatArray
 from twosms.errors import OptionError
 
 NO_LIMITS = (-math.inf, math.inf)

@@ -3,9 +3,9 @@
 import numpy as np
 
 from twosms import _core
-from twosms._outliers import tamed_rows
-from twosms._products import lengths
-from twosms._typing import FloatArray
+from twosms._util.outliers import tamed_rows
+from twosms._util.products import lengths
+from twosms._util.typing import FloatArray
 from twosms.models.gamma import Gamma
 from twosms.models.rows import Rows
 

@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from twosms._typing import FloatArray
+from twosms._util.typing import FloatArray
 from twosms.errors import IdentificationWarning, TwosmsWarning, _warn
 from twosms.models.direction import Direction
 from twosms.models.gamma import Gamma

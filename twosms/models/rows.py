@@ -6,9 +6,9 @@ from functools import cached_property
 import numpy as np
 
 from twosms import _core
-from twosms._outliers import tamed_rows
-from twosms._products import lengths, on_axes
-from twosms._typing import FloatArray, IntArray
+from twosms._util.outliers import tamed_rows
+from twosms._util.products import lengths, on_axes
+from twosms._util.typing import FloatArray, IntArray
 from twosms.errors import DataError
 
 

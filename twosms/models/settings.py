@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 
 from twosms import _core
-from twosms._checks import one_of, positive_number, thread_count
+from twosms._util.checks import one_of, positive_number, thread_count
 from twosms.errors import OptionError
 from twosms.inference.bootstrap import Bootstrap
 from twosms.inference.m_out_of_n import MOutOfNBootstrap

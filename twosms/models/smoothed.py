@@ -6,8 +6,8 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from twosms import _core
-from twosms._outliers import tamed
-from twosms._products import index_of, on_axes, weighted_rms
+from twosms._util.outliers import tamed
+from twosms._util.products import index_of, on_axes, weighted_rms
 from twosms.data import Panel
 from twosms.inference.bootstrap import Bootstrap
 from twosms.inference.reshaped import ReshapedBootstrap

@@ -6,7 +6,7 @@ import numpy as np
 
 from twosms import _core
 from twosms._core import TermKind
-from twosms._typing import FloatArray, IntArray
+from twosms._util.typing import FloatArray, IntArray
 from twosms.data import Panel, longest_run
 from twosms.errors import DataError
 from twosms.models.collinear import drop_columns, moving_columns, redundant_columns

@@ -12,7 +12,7 @@ from itertools import pairwise
 
 import numpy as np
 
-from twosms._typing import FloatArray, IntArray
+from twosms._util.typing import FloatArray, IntArray
 from twosms.data.panel import Panel
 
 _BLOCK_ROWS = 16_384

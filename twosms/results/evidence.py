@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass
 
-from twosms._typing import FloatArray, IntArray
+from twosms._util.typing import FloatArray, IntArray
 from twosms.data.panel import Panel
 
 

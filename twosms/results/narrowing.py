@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from twosms._typing import FloatArray, IntArray
+from twosms._util.typing import FloatArray, IntArray
 from twosms.data.panel import Panel
 from twosms.results.diagnostics import Concentration, Stage
 

@@ -8,7 +8,7 @@ import math
 
 import numpy as np
 
-from twosms._typing import FloatArray
+from twosms._util.typing import FloatArray
 
 
 def interval(draws: FloatArray, level: float) -> tuple[float, float]:

@@ -8,8 +8,8 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from twosms._checks import one_of, suggest
-from twosms._typing import FloatArray
+from twosms._util.checks import one_of, suggest
+from twosms._util.typing import FloatArray
 from twosms.errors import OptionError, TwosmsError
 from twosms.results import uncertainty
 from twosms.results.blocks import level_name

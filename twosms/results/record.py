@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass, field
 
-from twosms._typing import FloatArray
+from twosms._util.typing import FloatArray
 from twosms.results.diagnostics import Diagnostics
 from twosms.search.solution import Solution
 

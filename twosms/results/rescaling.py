@@ -4,8 +4,8 @@ from dataclasses import replace
 
 import numpy as np
 
-from twosms._checks import suggest
-from twosms._typing import FloatArray
+from twosms._util.checks import suggest
+from twosms._util.typing import FloatArray
 from twosms.errors import OptionError
 from twosms.results import uncertainty
 from twosms.results.record import Record

@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING, Any, Literal, overload
 import numpy as np
 import pandas as pd
 
-from twosms._typing import FloatArray
+from twosms._util.typing import FloatArray
 from twosms.results import plots, storage, uncertainty
 from twosms.results.diagnostics import Diagnostics
 from twosms.results.document import Summary

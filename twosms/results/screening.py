@@ -4,7 +4,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from twosms._typing import FloatArray
+from twosms._util.typing import FloatArray
 from twosms.results import advice
 from twosms.results.diagnostics import Diagnostics, Regressor, Stage
 from twosms.results.dynamics import Dynamics, measure_dynamics

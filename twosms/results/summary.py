@@ -4,7 +4,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from twosms._typing import FloatArray
+from twosms._util.typing import FloatArray
 from twosms.results import uncertainty
 from twosms.results.blocks import Numeral, Remarks, Row, Table, level_name, listing, number, percent
 from twosms.results.document import Summary

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from twosms._typing import FloatArray
+from twosms._util.typing import FloatArray
 
 _ENOUGH_VALUES = 20
 

@@ -5,8 +5,8 @@ from statistics import NormalDist
 
 import numpy as np
 
-from twosms._checks import positive_number
-from twosms._typing import BoolArray, FloatArray
+from twosms._util.checks import positive_number
+from twosms._util.typing import BoolArray, FloatArray
 from twosms.errors import OptionError
 from twosms.results import percentiles
 from twosms.results.record import Record

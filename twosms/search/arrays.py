@@ -6,8 +6,8 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from twosms import _core
-from twosms._checks import thread_count
-from twosms._typing import FloatArray
+from twosms._util.checks import thread_count
+from twosms._util.typing import FloatArray
 from twosms.errors import DataError
 from twosms.search.options import Solver, choose_solver
 from twosms.search.solution import Solution

@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 
 from twosms import _core
-from twosms._checks import one_of, whole_number
+from twosms._util.checks import one_of, whole_number
 
 
 @dataclass(frozen=True)

@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass
 
-from twosms._typing import FloatArray
+from twosms._util.typing import FloatArray
 
 
 @dataclass(frozen=True, eq=False)

@@ -10,8 +10,8 @@ import pandas as pd
 from numpy.random import Generator
 from numpy.typing import ArrayLike, NDArray
 
-from twosms._checks import suggest, whole_number
-from twosms._typing import FloatArray, IntArray
+from twosms._util.checks import suggest, whole_number
+from twosms._util.typing import FloatArray, IntArray
 from twosms.errors import OptionError
 
 Shape = tuple[int, int, int]

@@ -6,8 +6,8 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.random import Generator
 
-from twosms._checks import whole_number
-from twosms._typing import FloatArray
+from twosms._util.checks import whole_number
+from twosms._util.typing import FloatArray
 from twosms.simulate.design import Design, Shape
 
 _REGRESSORS = (2, 2, 3, 4, 5, 3, 4, 5)

@@ -10,7 +10,7 @@ import joblib
 import pandas as pd
 from tqdm.auto import tqdm
 
-from twosms._checks import positive_number, whole_number
+from twosms._util.checks import positive_number, whole_number
 from twosms.errors import OptionError, TwosmsWarning, _warn
 from twosms.simulate.design import Design, Seed, generator
 from twosms.simulate.estimator import Estimator, model_name

@@ -6,7 +6,7 @@ from collections.abc import Iterator
 import numpy as np
 import pandas as pd
 
-from twosms._typing import BoolArray, FloatArray
+from twosms._util.typing import BoolArray, FloatArray
 from twosms.errors import DataError
 
 _Figure = tuple[float, float]  # a value and its standard error

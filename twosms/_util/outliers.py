@@ -5,7 +5,7 @@ A score counts an extreme row once, like any other. The spreads that tune it mus
 
 import numpy as np
 
-from twosms._typing import FloatArray
+from twosms._util.typing import FloatArray
 
 EXTREME = 10.0
 """Times the 95th percentile of the nonzero sizes: twenty standard deviations of a normal."""

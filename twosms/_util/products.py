@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from twosms._typing import FloatArray
+from twosms._util.typing import FloatArray
 
 
 def index_of(rows: FloatArray, coef: FloatArray) -> FloatArray:

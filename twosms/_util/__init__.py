@@ -1,0 +1,1 @@
+"""Small helpers that every stage shares: argument checks, array types and products."""
