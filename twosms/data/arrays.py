@@ -26,6 +26,7 @@ def panel_from_arrays(
     time: object = None,
     time_step: object = None,
     cluster: object = None,
+    weights: object = None,
 ) -> Panel:
     """A panel from long arrays, with one row for each individual and period."""
     outcome, regressors = _outcome(y), _regressors(x)
@@ -34,11 +35,12 @@ def panel_from_arrays(
         _argument("entity", entity, index), _argument("time", time, index), index
     )
     clusters = _argument("cluster", cluster, index)
-    _check_rows(outcome, regressors, entity=ids, time=times, cluster=clusters)
+    weighting = _argument("weights", weights, index)
+    _check_rows(outcome, regressors, entity=ids, time=times, cluster=clusters, weights=weighting)
     notes = Notes()
-    layout = lay_out(ids, times, time_step, notes)
+    layout = lay_out(ids, times, time_step, weighting, notes)
     terms = [(read_variable(column, notes),) for column in regressors]
-    return assemble_panel(outcome, terms, layout, clusters, notes)
+    return assemble_panel(outcome, terms, layout, weighting, clusters, notes)
 
 
 def cross_section_from_arrays(

@@ -20,7 +20,12 @@ _INTERCEPT = "Intercept"
 
 
 def assemble_panel(
-    y: Column, terms: Sequence[Term], layout: Layout, cluster: Column | None, notes: Notes
+    y: Column,
+    terms: Sequence[Term],
+    layout: Layout,
+    weights: Column | None,
+    cluster: Column | None,
+    notes: Notes,
 ) -> Panel:
     outcome = read_outcome(y, notes)
     _report_unplaced_rows(layout, outcome, notes)
@@ -38,6 +43,7 @@ def assemble_panel(
         return f"{_row_name(y, row)} ({layout.place(row)})"
 
     clusters = None if cluster is None else read_clusters(cluster, rows, starts, place, notes)
+    weighting = None if weights is None else read_weights(weights, rows, starts, place)
     period = layout.periods()
     names, x = build_regressors(terms, rows, place, notes)
     _report_missing_regressors(names, x, notes)
@@ -49,6 +55,7 @@ def assemble_panel(
         outcome=y.name,
         names=names,
         cluster=clusters,
+        weights=weighting,
         n_input_rows=len(y),
         notes=notes.publish(),
     )
@@ -70,12 +77,13 @@ def assemble_cross_section(
 
     outcome = read_outcome(y, notes)
     rows = _complete_rows(outcome, terms, notes)
-    kept_weights = None if weights is None else read_weights(weights, rows, place)
+    starts = np.arange(len(rows) + 1)
+    kept_weights = None if weights is None else read_weights(weights, rows, starts, place)
     if kept_weights is not None and not kept_weights.all():
         notes.add(f"Dropped {counted((kept_weights == 0).sum(), 'row')} with a weight of zero.")
         rows, kept_weights = rows[kept_weights > 0], kept_weights[kept_weights > 0]
     require_variation(y.name, outcome.values[rows])
-    starts = np.arange(len(rows) + 1)
+    starts = starts[: len(rows) + 1]
     clusters = None if cluster is None else read_clusters(cluster, rows, starts, place, notes)
     names, x = build_regressors(terms, rows, place, notes, constant=intercept)
     panel = Panel(
@@ -103,10 +111,10 @@ def _row_name(column: Column, row: int) -> str:
 
 
 def _report_unplaced_rows(layout: Layout, outcome: Outcome, notes: Notes) -> None:
-    n_unplaced = len(outcome.values) - len(layout.rows)
-    if not n_unplaced:
+    if len(layout.rows) == len(outcome.values):
         return
     ids, times = layout.ids, layout.times
+    n_unplaced = np.count_nonzero((ids.codes < 0) | (times.codes < 0))
     empty = (ids.codes < 0) & (times.codes < 0) & (outcome.values == MISSING)
     if empty.any():
         notes.add(f"Dropped {counted(empty.sum(), 'empty row')}.")

@@ -24,6 +24,7 @@ def panel_from_formula(
     time: object = None,
     time_step: object = None,
     cluster: object = None,
+    weights: object = None,
     context: Mapping[str, object] | None = None,
 ) -> Panel:
     """A panel from a long table. `context` holds the variables that the formula may use."""
@@ -33,12 +34,12 @@ def panel_from_formula(
     ids, times = entity_and_time(
         frame.argument("entity", entity), frame.argument("time", time), frame.index
     )
-    clusters = frame.argument("cluster", cluster)
-    parsed = _parse(formula, frame, ids, times, clusters)
+    weighting, clusters = frame.argument("weights", weights), frame.argument("cluster", cluster)
+    parsed = _parse(formula, frame, ids, times, weighting, clusters)
     notes = Notes()
-    layout = lay_out(ids, times, time_step, notes)
+    layout = lay_out(ids, times, time_step, weighting, notes)
     outcome, terms = _evaluate(parsed, frame, context, layout, notes)
-    return assemble_panel(outcome, terms, layout, clusters, notes)
+    return assemble_panel(outcome, terms, layout, weighting, clusters, notes)
 
 
 def cross_section_from_formula(

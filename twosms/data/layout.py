@@ -9,6 +9,7 @@ from twosms._util.typing import BoolArray, FloatArray, IntArray
 from twosms.data.columns import Column
 from twosms.data.labels import Labels, exact_below, read_labels
 from twosms.data.messages import MOST_LISTED, Notes, listing, plain, quoted
+from twosms.data.sampling import weightless
 from twosms.data.steps import Moves, Step, choose_step
 from twosms.data.times import Times, read_times
 from twosms.errors import DataError
@@ -58,13 +59,18 @@ class Layout:
         return lagged
 
 
-def lay_out(entity: Column, time: Column, time_step: object, notes: Notes) -> Layout:
+def lay_out(
+    entity: Column, time: Column, time_step: object, weights: Column | None, notes: Notes
+) -> Layout:
+    """Individuals of weight zero are left out here, so that they have no say in the step."""
     ids, times = _read_ids(entity, notes), read_times(time, notes)
     rows = _sorted_rows(ids, times)
     if not rows.size:
         raise DataError(
             f"No row has both {ids.name} and {times.name}: they are missing throughout."
         )
+    if weights is not None:
+        rows = rows[~weightless(weights, ids, notes)[ids.codes[rows]]]
     continues = _continues(ids, rows)
     moves = _moves(times, rows, continues)
     if (moves.start == moves.end).any():

@@ -29,7 +29,7 @@ class Panel:
     cluster: IntArray | None = None
     """Each individual's cluster, numbered from zero without holes."""
     weights: FloatArray | None = None
-    """Each row's sampling weight, in a cross-section."""
+    """Each individual's sampling weight, positive and in the user's units."""
     n_input_rows: int = 0
     """Rows that the user gave, before any was dropped."""
     notes: tuple[str, ...] = ()

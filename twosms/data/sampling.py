@@ -3,13 +3,15 @@
 import numpy as np
 import pandas as pd
 
-from twosms._util.typing import FloatArray, IntArray
-from twosms.data.columns import Column, as_numbers
-from twosms.data.labels import read_labels
-from twosms.data.messages import Notes, plain, quoted
+from twosms._util.typing import BoolArray, FloatArray, IntArray
+from twosms.data.columns import AnyArray, Column, as_numbers
+from twosms.data.labels import Labels, read_labels
+from twosms.data.messages import Notes, counted, plain, quoted
 from twosms.data.regressors import Place
 from twosms.data.variables import refuse_numbers_as_text
 from twosms.errors import DataError
+
+_ROUNDING = 1e-12  # weights that were computed row by row may differ in their last digits
 
 
 def read_clusters(
@@ -41,21 +43,62 @@ def read_clusters(
     return numbered.astype(np.int64, copy=False)
 
 
-def read_weights(column: Column, rows: IntArray, place: Place) -> FloatArray:
-    """The weights of the given rows."""
-    numbers = as_numbers(column)
-    if numbers is None:
-        refuse_numbers_as_text(column)
-        raise DataError(f"The weights ({column.name}) must be numbers.")
-    weights = numbers[rows].astype(np.float64, copy=False)
+def weightless(column: Column, ids: Labels, notes: Notes) -> BoolArray:
+    """Which individuals have a weight of zero."""
+    weights, known = _as_weights(column), ids.codes >= 0
+
+    def anywhere(rows: BoolArray) -> BoolArray:
+        return np.bincount(ids.codes[known & rows], minlength=len(ids.levels)) > 0
+
+    dropped = anywhere(weights == 0)
+    mixed = dropped & anywhere(np.abs(weights) > 0)
+    if mixed.any():
+        who = f"{ids.name} {quoted(ids.levels[np.argmax(mixed)])}"
+        raise _varying(column, f"zero in only some of the rows of {who}")
+    if dropped.all():
+        raise _all_zero(column)
+    if dropped.any():
+        notes.add(f"Dropped {counted(dropped.sum(), 'individual')} with a weight of zero.")
+    return dropped
+
+
+def read_weights(column: Column, rows: IntArray, starts: IntArray, place: Place) -> FloatArray:
+    """Each individual's weight, which all of its rows must give."""
+    weights = _as_weights(column)[rows].astype(np.float64, copy=False)
     usable = np.isfinite(weights) & (weights >= 0)
     if not usable.all():
         j = np.argmin(usable)
         value = "missing" if np.isnan(weights[j]) else plain(weights[j])
         raise DataError(
             f"The weights must be finite and not negative, but {column.name} is {value} in "
-            f"{place(rows[j])}. A weight of zero leaves a row out."
+            f"{place(rows[j])}. A weight of zero leaves an individual out."
         )
-    if not weights.any():
-        raise DataError(f"The weights ({column.name}) are zero in every row.")
-    return weights
+    first = weights[starts[:-1]]
+    expected = np.repeat(first, np.diff(starts))
+    differs = np.abs(weights - expected) > _ROUNDING * expected
+    if differs.any():
+        j = np.argmax(differs)
+        here = f"{plain(weights[j])} in {place(rows[j])}"
+        raise _varying(column, f"{here} and {plain(expected[j])} in an earlier period")
+    if not first.any():
+        raise _all_zero(column)
+    return first
+
+
+def _as_weights(column: Column) -> AnyArray:
+    numbers = as_numbers(column)
+    if numbers is None:
+        refuse_numbers_as_text(column)
+        raise DataError(f"The weights ({column.name}) must be numbers.")
+    return numbers
+
+
+def _varying(column: Column, how: str) -> DataError:
+    return DataError(
+        f"The weights must not vary within an individual, but {column.name} varies: it is {how}. "
+        "Give each individual one weight, such as its longitudinal weight or its first."
+    )
+
+
+def _all_zero(column: Column) -> DataError:
+    return DataError(f"The weights ({column.name}) are zero in every row.")
