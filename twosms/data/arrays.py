@@ -27,9 +27,10 @@ def panel_from_arrays(
     time_step: object = None,
     cluster: object = None,
     weights: object = None,
+    lag_terms: bool = False,
 ) -> Panel:
-    """A panel from long arrays, with one row for each individual and period."""
-    outcome, regressors = _outcome(y), _regressors(x)
+    """A panel from long arrays. With `lag_terms`, x may be None: the lag needs no regressor."""
+    outcome, regressors = _outcome(y), [] if lag_terms and x is None else _regressors(x)
     index = next((c.index for c in (outcome, *regressors) if c.index is not None), None)
     ids, times = entity_and_time(
         _argument("entity", entity, index), _argument("time", time, index), index
@@ -104,7 +105,7 @@ def _argument(role: str, given: object, index: "pd.Index[Any] | None") -> Column
 def _check_rows(outcome: Column, regressors: list[Column], **others: Column | None) -> None:
     """Messages here name each column by its argument."""
     given = [replace(column, name=role) for role, column in others.items() if column is not None]
-    first, *rest = regressors
-    require_same_rows([replace(outcome, name="y"), replace(first, name="x"), *rest, *given])
+    named = [replace(first, name="x") for first in regressors[:1]]
+    require_same_rows([replace(outcome, name="y"), *named, *regressors[1:], *given])
     if not len(outcome):
         raise DataError("The data is empty: y and x have no rows.")

@@ -26,6 +26,7 @@ def assemble_panel(
     weights: Column | None,
     cluster: Column | None,
     notes: Notes,
+    lag_terms: Sequence[Term] = (),
 ) -> Panel:
     outcome = read_outcome(y, notes)
     _report_unplaced_rows(layout, outcome, notes)
@@ -46,7 +47,10 @@ def assemble_panel(
     weighting = None if weights is None else read_weights(weights, rows, starts, place)
     period = layout.periods()
     names, x = build_regressors(terms, rows, place, notes)
+    lag_names, lag_x = build_regressors(lag_terms, rows, place, notes)
+    lag_names = tuple(f"{y.name}.L1:{name}" for name in lag_names)
     _report_missing_regressors(names, x, notes)
+    _report_missing_regressors(lag_names, lag_x, notes)
     panel = Panel(
         y=outcome.values[rows],
         x=x,
@@ -56,10 +60,13 @@ def assemble_panel(
         names=names,
         cluster=clusters,
         weights=weighting,
+        lag_x=lag_x if lag_names else None,
+        lag_names=lag_names,
         n_input_rows=len(y),
         notes=notes.publish(),
     )
     refuse_outcome_among_regressors(panel)
+    refuse_outcome_among_regressors(replace(panel, x=lag_x, names=lag_names))
     return panel
 
 

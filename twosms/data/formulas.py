@@ -1,6 +1,7 @@
 """Panels and cross-sections from a formula and a table."""
 
 from collections.abc import Mapping
+from dataclasses import replace
 
 from twosms.data.assemble import assemble_cross_section, assemble_panel
 from twosms.data.columns import Column, require_same_rows
@@ -9,7 +10,7 @@ from twosms.data.frames import Frame, as_frame
 from twosms.data.index import entity_and_time
 from twosms.data.lags import outcome_as_regressor_error
 from twosms.data.layout import Layout, lay_out
-from twosms.data.messages import Notes
+from twosms.data.messages import Notes, in_formula
 from twosms.data.panel import Panel
 from twosms.data.regressors import Term
 from twosms.data.syntax import Formula, parse_formula
@@ -26,8 +27,12 @@ def panel_from_formula(
     cluster: object = None,
     weights: object = None,
     context: Mapping[str, object] | None = None,
+    lag_terms: bool = False,
 ) -> Panel:
-    """A panel from a long table. `context` holds the variables that the formula may use."""
+    """A panel from a long table. `context` holds the variables that the formula may use.
+
+    `lag_terms` allows terms lag(y):w, and a formula with no regressors.
+    """
     frame = _frame(data)
     if isinstance(entity, str) and isinstance(time, str) and entity == time:
         raise OptionError(f"entity and time must be different columns, but both are {time!r}.")
@@ -38,8 +43,18 @@ def panel_from_formula(
     parsed = _parse(formula, frame, ids, times, weighting, clusters)
     notes = Notes()
     layout = lay_out(ids, times, time_step, weighting, notes)
+    lag = f"lag({in_formula(parsed.outcome.label)})"
+    lagged = [term for term in parsed.terms if len(term) > 1 and lag in [f.label for f in term]]
+    if lagged and not lag_terms:
+        raise DataError(f"Only DynamicLogit takes terms such as {lag}:w.")
+    own = [term for term in parsed.terms if term not in lagged]
+    if not lag_terms:
+        _require_regressor(formula, parsed)
+    parsed = replace(parsed, terms=(*own, *(tuple(f for f in t if f.label != lag) for t in lagged)))
     outcome, terms = _evaluate(parsed, frame, context, layout, notes)
-    return assemble_panel(outcome, terms, layout, weighting, clusters, notes)
+    return assemble_panel(
+        outcome, terms[: len(own)], layout, weighting, clusters, notes, terms[len(own) :]
+    )
 
 
 def cross_section_from_formula(
@@ -54,11 +69,17 @@ def cross_section_from_formula(
     frame = _frame(data)
     weighting, clusters = frame.argument("weights", weights), frame.argument("cluster", cluster)
     parsed = _parse(formula, frame, weighting, clusters)
+    _require_regressor(formula, parsed)
     notes = Notes()
     outcome, terms = _evaluate(parsed, frame, context, None, notes)
     return assemble_cross_section(
         outcome, terms, weighting, clusters, notes, intercept=parsed.intercept
     )
+
+
+def _require_regressor(formula: str, parsed: Formula) -> None:
+    if not parsed.terms:
+        raise OptionError(f"The formula {formula!r} needs a regressor after ~, as in 'y ~ x1'.")
 
 
 def _frame(data: object) -> Frame:

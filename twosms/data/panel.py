@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import NDArray
 
-from twosms._util.typing import FloatArray, IntArray
+from twosms._util.typing import BoolArray, FloatArray, IntArray
 
 
 @dataclass(frozen=True, eq=False)
@@ -30,6 +30,10 @@ class Panel:
     """Each individual's cluster, numbered from zero without holes."""
     weights: FloatArray | None = None
     """Each individual's sampling weight, positive and in the user's units."""
+    lag_x: FloatArray | None = None
+    """The columns w of terms lag(y):w, each in its own period. NaN marks a missing value."""
+    lag_names: tuple[str, ...] = ()
+    """Their coefficients' names, such as y.L1:w."""
     n_input_rows: int = 0
     """Rows that the user gave, before any was dropped."""
     notes: tuple[str, ...] = ()
@@ -46,3 +50,13 @@ def longest_run(panel: Panel) -> int:
     begins[1:-1] = np.diff(panel.period) != 1
     begins[panel.starts] = True
     return int(np.diff(np.flatnonzero(begins)).max(initial=0))
+
+
+def period_dummies(panel: Panel) -> BoolArray:
+    """Which columns of x are one in a single period and zero in the others, however written."""
+
+    def is_dummy(x: FloatArray) -> bool:
+        own = panel.period == panel.period[np.argmax(x == 1)]
+        return bool((x == 1).any() and ((x == own) | np.isnan(x)).all())
+
+    return np.array([is_dummy(x) for x in panel.x.T], dtype=bool)

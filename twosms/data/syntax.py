@@ -71,8 +71,6 @@ def _parse(formula: str, columns: tuple[str, ...]) -> Formula:
     if len(outcomes) != 1 or len(outcomes[0].factors) != 1:
         raise OptionError(f"The formula {formula!r} needs one outcome before ~, as in {_EXAMPLE}.")
     terms = [term.factors for term in parsed.rhs if str(term) != "1"]
-    if not terms:
-        raise OptionError(f"The formula {formula!r} needs a regressor after ~, as in {_EXAMPLE}.")
     return Formula(
         outcome=_factor(outcomes[0].factors[0]),
         terms=tuple(tuple(map(_factor, factors)) for factors in terms),
