@@ -7,6 +7,7 @@ of too wide a bandwidth. The others here take that symmetry away.
 import math
 from dataclasses import replace
 
+import mirrors
 import numpy as np
 from numpy.random import Generator
 from numpy.typing import NDArray
@@ -174,3 +175,4 @@ FOR_RIVALS = {
 }
 
 DESIGNS = PAPER | LESS_AUTOCORRELATED | WITHIN_ASSUMPTIONS | BREAKING_ASSUMPTIONS | FOR_RIVALS
+DESIGNS |= mirrors.DESIGNS
