@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <atomic>
 #include <chrono>
+#include <cmath>
 #include <future>
 #include <system_error>
 #include <thread>
@@ -14,6 +15,10 @@ namespace {
 using Clock = std::chrono::steady_clock;
 constexpr std::chrono::milliseconds kCheckEvery{50};
 constexpr double kWorthThreads = 3e5;
+
+double clock_seconds() {
+    return std::chrono::duration<double>(Clock::now().time_since_epoch()).count();
+}
 
 /// Unwinds a job after another one has failed.
 struct Stopped : std::exception {};
@@ -40,6 +45,24 @@ Runner Runner::serial() const {
 
 Runner Runner::for_work(double work) const {
     return work < kWorthThreads ? serial() : *this;
+}
+
+Runner Runner::within(double seconds) const {
+    Runner copy = *this;
+    copy.deadline_ = clock_seconds() + seconds;
+    return copy;
+}
+
+double Runner::seconds_left() const {
+    return std::isinf(deadline_) ? deadline_ : deadline_ - clock_seconds();
+}
+
+void Runner::after_check(std::function<void()> more) const {
+    if (!shared_->check) return;
+    shared_->check = [first = shared_->check, second = std::move(more)] {
+        first();
+        second();
+    };
 }
 
 void Runner::poll() const {

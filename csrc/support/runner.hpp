@@ -3,6 +3,7 @@
 
 #include <cstddef>
 #include <functional>
+#include <limits>
 #include <memory>
 
 namespace twosms {
@@ -19,6 +20,16 @@ class Runner {
     /// This runner if the work, in nanoseconds or so, repays starting threads; else `serial()`.
     [[nodiscard]] Runner for_work(double work) const;
 
+    /// This runner, with a deadline that many seconds from now. Only work that asks heeds it.
+    [[nodiscard]] Runner within(double seconds) const;
+
+    /// Infinite without a deadline, and negative past it.
+    [[nodiscard]] double seconds_left() const;
+    [[nodiscard]] bool late() const { return seconds_left() <= 0; }
+
+    /// Calls `more` after each check, if there is one. No job may be running.
+    void after_check(std::function<void()> more) const;
+
     /// Calls job(0) to job(count - 1) in any order. The first exception stops all and is rethrown.
     void for_each(size_t count, const std::function<void(size_t)>& job) const;
 
@@ -28,6 +39,7 @@ class Runner {
   private:
     struct Shared;
     size_t threads_;
+    double deadline_ = std::numeric_limits<double>::infinity();
     std::shared_ptr<Shared> shared_;
 };
 
