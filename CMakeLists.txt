@@ -4,8 +4,13 @@ project(twosms LANGUAGES CXX)
 option(TWOSMS_PYTHON "Build the Python module" ON)
 option(TWOSMS_CORE_TESTS "Build the tests of the core, which need no Python" OFF)
 
-if(NOT CMAKE_CXX_COMPILER_ID MATCHES "GNU|Clang")
-  message(FATAL_ERROR "twosms needs GCC or Clang, for their vector extensions. On Windows use MinGW-w64.")
+if(MSVC OR NOT CMAKE_CXX_COMPILER_ID MATCHES "GNU|Clang")
+  message(FATAL_ERROR
+    "twosms needs GCC or Clang, for their vector extensions. ${CMAKE_CXX_COMPILER} cannot build it.\n"
+    "On Windows, install a wheel, which needs no compiler. Or install MinGW-w64, put the folder of "
+    "its g++.exe on PATH, and run this in PowerShell, in the folder of twosms:\n"
+    "  $env:CXX = 'g++'; $env:CMAKE_GENERATOR = 'Ninja'; pip install .\n"
+    "Elsewhere, set CXX to g++ or clang++.")
 endif()
 
 set(CMAKE_CXX_STANDARD 20)
@@ -17,9 +22,18 @@ set(CMAKE_VISIBILITY_INLINES_HIDDEN ON)
 set(CMAKE_INTERPROCEDURAL_OPTIMIZATION OFF)
 
 include_directories(csrc twosms/include)
-# Without contraction into fused multiply-adds, every variant rounds alike.
-add_compile_options(-ffp-contract=off -fno-math-errno -fno-trapping-math
+# Without reordered sums or fused multiply-adds, every variant rounds alike. These follow CXXFLAGS,
+# and so overrule them.
+add_compile_options(-fno-fast-math -ffp-contract=off -fno-math-errno -fno-trapping-math
                     -Wall -Wextra -Wno-missing-field-initializers)
+if(MINGW)
+  # Users of a wheel have none of MinGW's libraries.
+  add_link_options(-static)
+  if(CMAKE_CXX_COMPILER_ID STREQUAL "GNU")
+    # GCC does not align the Windows stack for wide vectors.
+    add_compile_options(-Wa,-muse-unaligned-vector-move)
+  endif()
+endif()
 
 find_package(Threads REQUIRED)
 file(GLOB core_sources CONFIGURE_DEPENDS csrc/*/*.cpp)
@@ -28,25 +42,24 @@ add_library(core STATIC ${core_sources})
 target_link_libraries(core PUBLIC Threads::Threads)
 
 # Compiles the kernels once more, into a namespace of their own.
-function(add_variant namespace name bytes)
-  add_library(${namespace} OBJECT csrc/kernels/variant.cpp)
-  target_compile_definitions(${namespace} PRIVATE
-    TWOSMS_VARIANT=${namespace} TWOSMS_VARIANT_NAME="${name}" TWOSMS_VECTOR_BYTES=${bytes})
-  target_compile_options(${namespace} PRIVATE ${ARGN})
-  target_sources(core PRIVATE $<TARGET_OBJECTS:${namespace}>)
+function(add_variant name bytes)
+  add_library(${name} OBJECT csrc/kernels/variant.cpp)
+  target_compile_definitions(${name} PRIVATE
+    TWOSMS_VARIANT=${name} TWOSMS_VARIANT_NAME="${name}" TWOSMS_VECTOR_BYTES=${bytes})
+  target_compile_options(${name} PRIVATE ${ARGN})
+  target_sources(core PRIVATE $<TARGET_OBJECTS:${name}>)
 endfunction()
 
 include(CheckCXXSymbolExists)
 check_cxx_symbol_exists(__x86_64__ "" TWOSMS_X86)
-add_variant(baseline baseline 16)
 if(TWOSMS_X86)
-  if(MINGW AND CMAKE_CXX_COMPILER_ID STREQUAL "GNU")
-    # GCC does not align the Windows stack for wide vectors.
-    set(unaligned -Wa,-muse-unaligned-vector-move)
-  endif()
-  add_variant(avx2 avx2 32 -mavx2 -mfma ${unaligned})
-  add_variant(avx512 avx512 64 -mavx512f -mavx512dq -mavx512vl -mfma ${unaligned})
+  # Each variant also turns off the next wider set, which an -march in CXXFLAGS may have turned on.
+  add_variant(baseline 16 -mno-avx)
+  add_variant(avx2 32 -mavx2 -mfma -mno-avx512f)
+  add_variant(avx512 64 -mavx512f -mavx512dq -mavx512vl -mfma)
   target_compile_definitions(core PRIVATE TWOSMS_WIDE_VARIANTS)
+else()
+  add_variant(baseline 16)
 endif()
 
 if(TWOSMS_PYTHON)
@@ -55,9 +68,6 @@ if(TWOSMS_PYTHON)
   file(GLOB binding_sources CONFIGURE_DEPENDS csrc/bindings/*.cpp)
   pybind11_add_module(_core ${binding_sources})
   target_link_libraries(_core PRIVATE core)
-  if(MINGW)
-    target_link_options(_core PRIVATE -static)
-  endif()
   install(TARGETS _core DESTINATION twosms)
 endif()
 
