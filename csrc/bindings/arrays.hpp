@@ -5,6 +5,7 @@
 #include <pybind11/pybind11.h>
 #include <pybind11/stl.h>
 
+#include "bindings/gil.hpp"
 #include "support/checks.hpp"
 #include "support/runner.hpp"
 
@@ -61,12 +62,8 @@ inline py::array_t<double> to_numpy(Matrix matrix) {
 /// Calls work(runner) without the GIL. Ctrl-C stops it.
 template <class Work>
 auto released(size_t threads, Work work) {
-    const Runner runner(threads, [] {
-        const py::gil_scoped_acquire gil;
-        if (PyErr_CheckSignals() != 0) throw py::error_already_set();
-    });
-    const py::gil_scoped_release no_gil;
-    return work(runner);
+    const WithoutGil no_gil;
+    return work(Runner(threads, signal_check()));
 }
 
 void bind_terms(py::module_& module);

@@ -5,10 +5,11 @@
 #include "capi/capi.hpp"
 #include "kernels/dispatch.hpp"
 
-PYBIND11_MODULE(_core, module) {
+PYBIND11_MODULE(_core, module, pybind11::mod_gil_not_used()) {
     using namespace twosms;
     using namespace twosms::bindings;
 
+    find_main_thread();
     py::register_local_exception_translator([](std::exception_ptr thrown) {
         try {
             std::rethrow_exception(std::move(thrown));
@@ -20,7 +21,7 @@ PYBIND11_MODULE(_core, module) {
     module.def("variants", &variants);
     module.def("variant", [] { return kernels().name; });
     module.def("use_variant", &use_variant);
-    // NOLINTNEXTLINE(concurrency-mt-unsafe): imports hold the GIL
+    // NOLINTNEXTLINE(concurrency-mt-unsafe): read once, as the module loads
     if (const char* name = std::getenv("TWOSMS_SIMD"); name != nullptr && *name != '\0') {
         use_variant(name);
     }
