@@ -111,7 +111,7 @@ void anneal(const Problem& problem, Best& best, size_t chains, size_t steps, con
     std::vector<Best> found(chains, best.branch());
     runner.for_each(chains, [&](size_t c) {
         Chain chain(problem, best.point(), Random(steps, c));
-        for (size_t stage = 0; stage < stages; ++stage) {
+        for (size_t stage = 0; stage < stages && !runner.late(); ++stage) {
             runner.poll();
             const double progress = static_cast<double>(stage) / static_cast<double>(stages - 1);
             const double temperature = std::max(hot, 2 * cold) * (1 - progress) + cold * progress;

@@ -43,6 +43,7 @@ class Population {
         double record = best_fitness();
         for (size_t age = 0, idle = 0; age < generations && idle < patience; ++age, ++idle) {
             runner.poll();
+            if (runner.late()) break;
             breed();
             select();
             if (best_fitness() > record + landscape_.resolution) {
@@ -121,9 +122,10 @@ Vector evolve(const Problem& problem, Values start, const EvolutionOptions& opti
                             ? options.population
                             : padded(8 + (penalty ? 4 : 6) * problem.dim(), kTile);
     std::vector<Vector> points(options.restarts);
-    Vector fitness(options.restarts);
+    Vector fitness(options.restarts, -std::numeric_limits<double>::infinity());
     const auto work = static_cast<double>(options.restarts * size * problem.rows.data.size());
     runner.for_work(work).for_each(options.restarts, [&](size_t run) {
+        if (run > 0 && runner.late()) return;
         Population population(landscape, size, start, Random(seed, run));
         population.run(options.generations, runner);
         points[run] = population.best_point();

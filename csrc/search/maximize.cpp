@@ -1,6 +1,7 @@
 #include "search/maximize.hpp"
 
 #include <algorithm>
+#include <atomic>
 
 #include "search/anneal.hpp"
 #include "search/cone.hpp"
@@ -18,7 +19,8 @@ Vector first_guess(const Prepared& prepared, const Problem& problem) {
     if (prepared.walls().rows > 0) {
         ConePoint inside = widest_point(prepared.walls());
         require(inside.status == ConePoint::Status::found,
-                "The bounds leave no room on the scale of these regressors. Widen them.");
+                "The bounds or constraints leave no room on the scale of these regressors. Widen "
+                "them.");
         return std::move(inside.point);
     }
     const Vector mean = problem.mean_direction();
@@ -34,8 +36,10 @@ Work worth_spending(const Problem& problem, Work budget) {
 }
 
 /// Finds a good point, and then proves or improves it. Returns a lower bound on the loss.
-Ticks search(const Problem& problem, Best& best, const Solver& solver, const Runner& runner) {
+Ticks search(const Problem& problem, Best& best, const Solver& solver, const Runner& runner,
+             const Listener& listener) {
     const size_t dim = problem.dim();
+    listener(best.loss(), 0);
     if (problem.size() > 0 && dim > (solver.prove ? 2U : 1U)) {
         best.offer(problem, evolve(problem, best.point(), solver.evolution, runner));
     }
@@ -44,7 +48,8 @@ Ticks search(const Problem& problem, Best& best, const Solver& solver, const Run
     const bool hard = dim >= kAnnealFrom && best.loss() > 0;
     const size_t steps = 10 * std::min<size_t>(problem.size(), 3000) * std::min<size_t>(dim, 30);
     if (hard) anneal(problem, best, 4, steps * std::min<size_t>(dim, 10) / 40, runner);
-    Meter meter(worth_spending(problem, solver.budget), runner);
+    Meter meter(worth_spending(problem, solver.budget), runner, listener);
+    meter.report(best.loss(), 0);
     const Proof proof = prove(problem, best, meter);
     if (proof.bound < best.loss() && dim > 2) anneal(problem, best, 8, 16 * steps, runner);
     return std::min(proof.bound, best.loss());
@@ -73,14 +78,47 @@ Matrix copy_of(MatrixView rows) {
 Maximizer::Maximizer(MatrixView rows, MatrixView walls)
     : rows_(copy_of(checked_rows(rows))), prepared_(rows, walls, Coordinates::whitened) {}
 
-Solution Maximizer::operator()(Values weights, const Solver& solver, const Runner& runner) const {
+// The start is known by the rows that it signs rightly. Where it lies on some planes, its score is
+// the mean of those on either side. Both are offered, and so is the cell where all those are right.
+void Maximizer::offer_start(Values start, std::span<const Ticks> weights, const Problem& problem,
+                            Best& best) const {
+    require(start.size() == rows_.cols, "start needs one entry for each column of rows.");
+    check_finite({start.data(), start.size(), 1}, "start");
+    require(max_abs(start) > 0, "start is all zeros, which is no direction.");
+    Vector unit = to_vector(start);
+    normalise(unit);
+    const Vector aside = generic_direction(unit.size());
+    for (const double side : {0, 1, -1}) {
+        std::vector<Ticks> right(rows_.rows);
+        for (size_t i = 0; i < rows_.rows; ++i) {
+            double size = 0;
+            for (size_t j = 0; j < unit.size(); ++j) size += std::abs(rows_[i][j] * unit[j]);
+            double index = dot(rows_[i], unit);
+            if (std::abs(index) <= 1e-9 * size)
+                index = side == 0 ? static_cast<double>(weights[i]) : side * dot(rows_[i], aside);
+            if ((index > 0) == (weights[i] > 0)) right[i] = weights[i];
+        }
+        ConePoint inside = widest_point(Problem(prepared_.rows(), prepared_.merge(right)).rows);
+        if (inside.status == ConePoint::Status::found) best.offer(problem, std::move(inside.point));
+    }
+}
+
+Solution Maximizer::operator()(Values weights, const Solver& solver, const Runner& runner,
+                               const Steering& steering) const {
     check_weights(weights, rows_.rows);
     const TickWeights ticks = prepared_.ticks(weights);
     const Problem problem(prepared_.rows(), prepared_.merge(ticks.ticks));
 
     Best best(true);
     best.offer(problem, first_guess(prepared_, problem));
-    const Ticks least_loss = search(problem, best, solver, runner);
+    if (steering.starts.rows > 0) offer_start(steering.starts[0], ticks.ticks, problem, best);
+    const auto score_at = [&](Ticks loss) {
+        return problem.total - 2 * loss - prepared_.wall_score();
+    };
+    const Ticks least_loss = search(problem, best, solver, runner, [&](Ticks loss, Ticks bound) {
+        if (steering.progress == nullptr) return;
+        steering.progress->report(ticks.value(score_at(loss)), ticks.value(score_at(bound)));
+    });
     Vector point = break_ties(problem, best, runner);
     step_off_planes(prepared_, problem, point);
 
@@ -91,7 +129,7 @@ Solution Maximizer::operator()(Values weights, const Solver& solver, const Runne
         const double index = dot(rows_[i], coef);
         score += ticks.ticks[i] * (static_cast<Ticks>(index > 0) - static_cast<Ticks>(index < 0));
     }
-    const Ticks bound = std::max(score, problem.total - 2 * least_loss - prepared_.wall_score());
+    const Ticks bound = std::max(score, score_at(least_loss));
     return {.coef = std::move(coef),
             .score = ticks.value(score),
             .upper_bound = ticks.value(bound),
@@ -99,13 +137,25 @@ Solution Maximizer::operator()(Values weights, const Solver& solver, const Runne
 }
 
 std::vector<Solution> Maximizer::operator()(MatrixView weights, const Solver& solver,
-                                            const Runner& runner) const {
+                                            const Runner& runner, const Steering& steering) const {
+    require(steering.starts.rows <= 1 || steering.starts.rows == weights.rows,
+            "start needs one row, or one for each row of weights.");
     std::vector<Solution> solutions(weights.rows);
     const bool many = weights.rows >= 4;
     const Runner outer = many ? runner : runner.serial();
     const Runner inner = many ? runner.serial() : runner;
-    outer.for_each(weights.rows,
-                   [&](size_t n) { solutions[n] = (*this)(weights[n], solver, inner); });
+    std::atomic<size_t> running = 0;
+    std::atomic<size_t> unsolved = weights.rows;
+    outer.for_each(weights.rows, [&](size_t n) {
+        const double share = static_cast<double>(++running) / static_cast<double>(unsolved);
+        Steering own = steering;
+        if (own.starts.rows > 1) own.starts = {own.starts[n].data(), 1, own.starts.cols};
+        solutions[n] =
+            (*this)(weights[n], solver, inner.within(share * runner.seconds_left()), own);
+        --running;
+        --unsolved;
+        if (steering.progress != nullptr) steering.progress->count_solved();
+    });
     return solutions;
 }
 

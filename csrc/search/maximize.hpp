@@ -4,6 +4,7 @@
 #include "search/evolution.hpp"
 #include "search/meter.hpp"
 #include "search/prepared.hpp"
+#include "search/progress.hpp"
 
 namespace twosms {
 
@@ -23,20 +24,31 @@ struct Solution {
     bool certified = false;
 };
 
+/// What a caller may add to a search.
+struct Steering {
+    MatrixView starts;  ///< none, one for all weight vectors, or one for each
+    Progress* progress = nullptr;
+};
+
 /// Maximises sum(weight * sgn(row . b)) over unit b with wall . b > 0, for any number of weight
 /// vectors. It throws std::invalid_argument on input that is empty, misshapen or not finite.
+/// At the runner's deadline it returns the best point so far, with a true bound.
 class Maximizer {
   public:
     Maximizer(MatrixView rows, MatrixView walls);
 
-    [[nodiscard]] Solution operator()(Values weights, const Solver& solver,
-                                      const Runner& runner) const;
+    [[nodiscard]] Solution operator()(Values weights, const Solver& solver, const Runner& runner,
+                                      const Steering& steering = {}) const;
 
-    /// One solution for each row of weights.
+    /// One solution for each row of weights. They share the time to the deadline.
     [[nodiscard]] std::vector<Solution> operator()(MatrixView weights, const Solver& solver,
-                                                   const Runner& runner) const;
+                                                   const Runner& runner,
+                                                   const Steering& steering = {}) const;
 
   private:
+    void offer_start(Values start, std::span<const Ticks> weights, const Problem& problem,
+                     Best& best) const;
+
     Matrix rows_;
     Prepared prepared_;
 };

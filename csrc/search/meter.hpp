@@ -3,6 +3,7 @@
 
 #include <cstdint>
 
+#include "search/ticks.hpp"
 #include "support/runner.hpp"
 
 namespace twosms {
@@ -10,15 +11,25 @@ namespace twosms {
 /// One unit takes about a nanosecond.
 using Work = uint64_t;
 
+/// Hears the least loss so far, and a bound that no loss is below.
+using Listener = std::function<void(Ticks loss, Ticks bound)>;
+
+/// The runner's deadline, if it has one, ends the budget early.
 class Meter {
   public:
-    Meter(Work budget, Runner runner) : budget_(budget), runner_(std::move(runner)) {}
+    Meter(Work budget, Runner runner, Listener listener = {})
+        : budget_(budget), runner_(std::move(runner)), listener_(std::move(listener)) {}
 
     void add(Work work) {
         spent_ += work;
         if (spent_ < next_poll_) return;
         next_poll_ = spent_ + 1'000'000;
         runner_.poll();
+        if (runner_.late()) budget_ = 0;
+    }
+
+    void report(Ticks loss, Ticks bound) const {
+        if (listener_) listener_(loss, bound);
     }
 
     [[nodiscard]] Work spent() const { return spent_; }
@@ -30,6 +41,7 @@ class Meter {
     Work spent_ = 0;
     Work next_poll_ = 0;
     Runner runner_;
+    Listener listener_;
 };
 
 }  // namespace twosms

@@ -32,9 +32,13 @@ Proof branch_and_bound(const Cube& cube, Best& best, Meter& meter) {
     std::multimap<Ticks, Box> queue;
     for (Box& face : cube.faces()) queue.emplace(0, std::move(face));
     Ticks abandoned = std::numeric_limits<Ticks>::max();
+    const auto lowest_open = [&] {
+        return std::min(abandoned, queue.empty() ? abandoned : queue.begin()->first);
+    };
     const Work startup = 10'000 + 12 * cube.problem.rows.data.size();
 
     for (Work share = 8 * startup; !queue.empty() && meter.left() > 0;) {
+        meter.report(best.loss(), std::min(lowest_open(), best.loss()));
         std::vector<Box> batch;
         while (batch.size() < kBatch && !queue.empty()) {
             batch.push_back(std::move(queue.extract(queue.begin()).mapped()));
@@ -57,8 +61,8 @@ Proof branch_and_bound(const Cube& cube, Best& best, Meter& meter) {
         queue.erase(queue.upper_bound(best.limit()), queue.end());
         share = std::max(share, std::min(meter.spent() / 8, 64 * startup));
     }
-    const Ticks open = std::min(abandoned, queue.empty() ? abandoned : queue.begin()->first);
-    return {.bound = std::min(open, best.loss()), .finished = open > best.limit()};
+    return {.bound = std::min(lowest_open(), best.loss()),
+            .finished = lowest_open() > best.limit()};
 }
 
 /// Boxes multiply with the dimension, and conflicts with the wrong rows. Tries conflicts first

@@ -47,6 +47,7 @@ Vector break_ties(const Problem& problem, const Best& best, const Runner& runner
     Merit chosen_merit{};
     for (const auto& [hash, point] : best.cells()) {
         runner.poll();
+        if (!chosen.empty() && runner.late()) break;
         const Matrix cell = cell_rows(problem, point);
         Vector centre = centre_or(cell, point);
         if (const Merit value = merit(cell, centre, mean);

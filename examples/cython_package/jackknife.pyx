@@ -4,14 +4,15 @@
 import numpy as np
 
 from twosms_api cimport (
-    TWOSMS_DEFAULT_BUDGET, TWOSMS_OK, twosms_api, twosms_import, twosms_problem, twosms_solution,
+    TWOSMS_DEFAULT_BUDGET, TWOSMS_NO_TIME_LIMIT, TWOSMS_OK,
+    twosms_api, twosms_import, twosms_problem, twosms_solution,
 )
 
 cdef const twosms_api* api = twosms_import()
 
 
-def leave_one_out(const double[:, ::1] rows):
-    """The best direction and its score without each row in turn."""
+def leave_one_out(const double[:, ::1] rows, const double[:, ::1] constraints):
+    """The best direction within the constraints, and its score, without each row in turn."""
     cdef Py_ssize_t m = rows.shape[0], k = rows.shape[1], i
     cdef double[::1] weights = np.ones(m), scores = np.empty(m)
     cdef double[:, ::1] coefs = np.empty((m, k))
@@ -20,13 +21,16 @@ def leave_one_out(const double[:, ::1] rows):
     cdef int status
 
     with nogil:
-        status = api.prepare(&rows[0, 0], m, k, &problem)
+        status = api.prepare_constrained(
+            &rows[0, 0], m, k, &constraints[0, 0], constraints.shape[0], &problem
+        )
         for i in range(m):
             if status != TWOSMS_OK:
                 break
             weights[i] = 0
-            status = api.maximize(
-                problem, &weights[0], TWOSMS_DEFAULT_BUDGET, 1, &coefs[i, 0], &solution
+            status = api.maximize_from(
+                problem, &weights[0], &coefs[i - 1, 0] if i > 0 else NULL,
+                TWOSMS_DEFAULT_BUDGET, TWOSMS_NO_TIME_LIMIT, 1, &coefs[i, 0], &solution,
             )
             scores[i] = solution.score
             weights[i] = 1

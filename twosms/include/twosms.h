@@ -16,7 +16,7 @@
 extern "C" {
 #endif
 
-#define TWOSMS_API_VERSION 1
+#define TWOSMS_API_VERSION 2
 
 /* What the functions return. */
 #define TWOSMS_OK 0
@@ -27,6 +27,9 @@ extern "C" {
 /* Budgets other than these count work, in units of roughly a nanosecond. */
 #define TWOSMS_DEFAULT_BUDGET 0
 #define TWOSMS_NO_BUDGET UINT64_MAX
+
+/* Time limits other than this are in seconds. */
+#define TWOSMS_NO_TIME_LIMIT 0.0
 
 /* Rows that are ready for any number of searches. */
 typedef struct twosms_problem twosms_problem;
@@ -55,6 +58,21 @@ typedef struct twosms_api {
                     size_t n_threads, double* coef, twosms_solution* solution);
 
     void (*release)(twosms_problem* problem);
+
+    /* From version 2. */
+
+    /* As prepare(), for answers with constraint . coef > 0 for each of the n_constraints rows of
+     * constraints (n_cols values each). Infeasible constraints are TWOSMS_BAD_INPUT. */
+    int (*prepare_constrained)(const double* rows, size_t n_rows, size_t n_cols,
+                               const double* constraints, size_t n_constraints,
+                               twosms_problem** problem);
+
+    /* As maximize(). The answer scores no less than start (n_cols values, or null), if that meets
+     * the constraints; start may be coef itself. At the time limit it writes the best point so far
+     * and a true bound, which may then differ from run to run. */
+    int (*maximize_from)(const twosms_problem* problem, const double* weights, const double* start,
+                         uint64_t budget, double time_limit, size_t n_threads, double* coef,
+                         twosms_solution* solution);
 } twosms_api;
 
 #ifdef Py_PYTHON_H

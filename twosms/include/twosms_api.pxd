@@ -11,6 +11,7 @@ cdef extern from "twosms.h":
 
     const uint64_t TWOSMS_DEFAULT_BUDGET
     const uint64_t TWOSMS_NO_BUDGET
+    const double TWOSMS_NO_TIME_LIMIT
 
     ctypedef struct twosms_problem:
         pass
@@ -31,5 +32,12 @@ cdef extern from "twosms.h":
         int (*maximize)(const twosms_problem* problem, const double* weights, uint64_t budget,
                         size_t n_threads, double* coef, twosms_solution* solution) noexcept nogil
         void (*release)(twosms_problem* problem) noexcept nogil
+        int (*prepare_constrained)(const double* rows, size_t n_rows, size_t n_cols,
+                                   const double* constraints, size_t n_constraints,
+                                   twosms_problem** problem) noexcept nogil
+        int (*maximize_from)(const twosms_problem* problem, const double* weights,
+                             const double* start, uint64_t budget, double time_limit,
+                             size_t n_threads, double* coef,
+                             twosms_solution* solution) noexcept nogil
 
     const twosms_api* twosms_import() except NULL

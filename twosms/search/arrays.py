@@ -1,15 +1,18 @@
 """The score and its maximum, for other packages to call."""
 
+import math
+from contextlib import closing
 from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from twosms import _core
-from twosms._util.checks import thread_count
+from twosms._util.checks import positive_number, thread_count
 from twosms._util.typing import FloatArray
 from twosms.errors import DataError
 from twosms.search.options import Solver, choose_solver
+from twosms.search.progress import SearchBar
 from twosms.search.solution import Solution
 
 
@@ -24,12 +27,7 @@ def score(
     Signs are those of the double-precision product. Weights may be negative; by default all are 1.
     """
     table = _numbers("rows", rows, 2)
-    candidates = _numbers("coefs", coefs, 1, 2)
-    if candidates.shape[-1] != table.shape[1]:
-        raise DataError(
-            f"coefs has shape {candidates.shape}, but rows has {table.shape[1]} columns. "
-            "Give each candidate one coefficient a column."
-        )
+    candidates = _directions("coefs", coefs, table)
     batch = np.atleast_2d(candidates)
     scores = _core.score(table, _weights(weights, table), batch, False, thread_count(n_threads))
     return float(scores[0]) if candidates.ndim == 1 else scores
@@ -40,14 +38,43 @@ def maximize_score(
     weights: ArrayLike | None = None,
     solver: str | Solver = "auto",
     n_threads: int | None = None,
+    *,
+    constraints: ArrayLike | None = None,
+    start: ArrayLike | None = None,
+    time_limit: float | None = None,
+    progress: bool = True,
 ) -> Solution:
     """The unit vector b that maximises Σ w sgn(rows @ b).
 
-    `solver` is "auto" (a proof within a work budget), "exact" (no budget), "de" (no proof), or an
-    options object. Look at `certified` in the answer to see whether the maximum was proved.
+    Look at `certified` in the answer to see whether its score is known to be the maximum.
+
+    Args:
+        rows: An (m, k) array.
+        weights: One for each row, of either sign. By default all are 1.
+        solver: "auto" (branch and bound within a work budget), "exact" (no budget), "de"
+            (evolution alone), or an options object.
+        n_threads: By default, all cores. The answer does not depend on it.
+        constraints: A (p, k) array C. The answer has C @ coef > 0, strictly.
+        start: A direction to begin from. If it meets the constraints, the answer scores no less.
+        time_limit: Seconds after which to return the best point so far, with a true bound. It is
+            the only argument that lets two runs differ. It does not extend the solver's budget.
+        progress: Whether a long search shows its best score and its bound.
+
+    >>> rows = [[1, 0], [0, -1], [1, -1]]
+    >>> maximize_score(rows).score, maximize_score(rows, constraints=[[0, 1]]).score
+    (3.0, 1.0)
     """
     table = _numbers("rows", rows, 2)
-    return maximize_score_batch(table, _weights(weights, table)[None], solver, n_threads)[0]
+    return maximize_score_batch(
+        table,
+        _weights(weights, table)[None],
+        solver,
+        n_threads,
+        constraints=constraints,
+        start=start,
+        time_limit=time_limit,
+        progress=progress,
+    )[0]
 
 
 def maximize_score_batch(
@@ -55,14 +82,41 @@ def maximize_score_batch(
     weights: ArrayLike,
     solver: str | Solver = "auto",
     n_threads: int | None = None,
+    *,
+    constraints: ArrayLike | None = None,
+    start: ArrayLike | None = None,
+    time_limit: float | None = None,
+    progress: bool = True,
 ) -> list[Solution]:
-    """`maximize_score` for each row of `weights`, with the work on the rows done once."""
+    """`maximize_score` for each row of `weights`, with the work on the rows done once.
+
+    `start` is one direction for all, or one for each. `time_limit` is for the whole batch.
+    """
     table = _numbers("rows", rows, 2)
     batch = _numbers("weights", weights, 2)
-    no_walls = np.empty((0, table.shape[1]))
-    compiled = choose_solver(solver)._compiled()
-    found = _core.maximize(table, no_walls, batch, compiled, thread_count(n_threads))
+    walls = np.empty((0, table.shape[1]))
+    if constraints is not None:
+        walls = _core.walls_for(
+            table, np.atleast_2d(_directions("constraints", constraints, table))
+        )
+    starts = None if start is None else np.atleast_2d(_directions("start", start, table))
+    seconds = math.inf if time_limit is None else positive_number("time_limit", time_limit)
+    compiled, threads = choose_solver(solver)._compiled(), thread_count(n_threads)
+    with closing(SearchBar(len(batch))) as bar:
+        watcher = bar.show if progress else None
+        found = _core.maximize(table, walls, batch, compiled, threads, starts, seconds, watcher)
     return [Solution(*fields) for fields in found]
+
+
+def _directions(name: str, values: ArrayLike, rows: FloatArray) -> FloatArray:
+    """One vector or several, each with an entry for each column of the rows."""
+    array = _numbers(name, values, 1, 2)
+    if array.shape[-1] != rows.shape[1]:
+        raise DataError(
+            f"{name} has shape {array.shape}, but rows has {rows.shape[1]} columns. "
+            "Give one coefficient a column."
+        )
+    return array
 
 
 def _weights(weights: ArrayLike | None, rows: FloatArray) -> FloatArray:
