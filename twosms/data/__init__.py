@@ -11,7 +11,7 @@ The modules, in the order that data passes through them:
 """
 
 from twosms.data.arrays import cross_section_from_arrays, panel_from_arrays
-from twosms.data.expressions import caller_context
+from twosms.data.formula.expressions import caller_context
 from twosms.data.formulas import cross_section_from_formula, panel_from_formula
 from twosms.data.panel import Panel, longest_run, period_dummies
 

@@ -8,12 +8,12 @@ import narwhals.stable.v1 as nw
 import pandas as pd
 
 from twosms.data.assemble import assemble_cross_section, assemble_panel
-from twosms.data.columns import Column, as_array, as_column, own_name, require_same_rows
-from twosms.data.frames import as_frame
-from twosms.data.index import entity_and_time
-from twosms.data.layout import lay_out
+from twosms.data.containers.columns import Column, as_array, as_column, own_name, require_same_rows
+from twosms.data.containers.frames import as_frame
 from twosms.data.messages import Notes
 from twosms.data.panel import Panel
+from twosms.data.time.keys import entity_and_time
+from twosms.data.time.layout import lay_out
 from twosms.data.variables import read_variable
 from twosms.errors import DataError, OptionError
 

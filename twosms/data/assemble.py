@@ -6,14 +6,14 @@ from dataclasses import replace
 import numpy as np
 
 from twosms._util.typing import FloatArray, IntArray
-from twosms.data.columns import Column
+from twosms.data.containers.columns import Column
 from twosms.data.lags import refuse_outcome_among_regressors
-from twosms.data.layout import Layout, check_periods
 from twosms.data.messages import Notes, counted, listing, quoted
 from twosms.data.outcome import MISSING, Outcome, read_outcome, require_variation
 from twosms.data.panel import Panel
 from twosms.data.regressors import Term, build_regressors
 from twosms.data.sampling import read_clusters, read_weights
+from twosms.data.time.layout import Layout, check_periods
 from twosms.errors import DataError
 
 _INTERCEPT = "Intercept"

@@ -4,16 +4,16 @@ from collections.abc import Mapping
 from dataclasses import replace
 
 from twosms.data.assemble import assemble_cross_section, assemble_panel
-from twosms.data.columns import Column, require_same_rows
-from twosms.data.expressions import Evaluator
-from twosms.data.frames import Frame, as_frame
-from twosms.data.index import entity_and_time
+from twosms.data.containers.columns import Column, require_same_rows
+from twosms.data.containers.frames import Frame, as_frame
+from twosms.data.formula.expressions import Evaluator
+from twosms.data.formula.syntax import Formula, parse_formula
 from twosms.data.lags import outcome_as_regressor_error
-from twosms.data.layout import Layout, lay_out
 from twosms.data.messages import Notes, in_formula
 from twosms.data.panel import Panel
 from twosms.data.regressors import Term
-from twosms.data.syntax import Formula, parse_formula
+from twosms.data.time.keys import entity_and_time
+from twosms.data.time.layout import Layout, lay_out
 from twosms.errors import DataError, OptionError
 
 

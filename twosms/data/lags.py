@@ -6,7 +6,7 @@ import re
 import numpy as np
 
 from twosms._util.typing import FloatArray
-from twosms.data.columns import AnyArray
+from twosms.data.containers.columns import AnyArray
 from twosms.data.panel import Panel
 from twosms.errors import DataError
 

@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from twosms.data.dates import counts_months
+from twosms.data.time.dates import counts_months
 from twosms.errors import DataWarning, _warn
 
 MOST_LISTED = 8

@@ -5,8 +5,8 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import NDArray
 
-from twosms.data.columns import AnyArray, Column, as_numbers, is_number
-from twosms.data.labels import read_labels
+from twosms.data.containers.columns import AnyArray, Column, as_numbers, is_number
+from twosms.data.containers.labels import read_labels
 from twosms.data.messages import Notes, in_formula, listing, quoted
 from twosms.errors import DataError
 

@@ -8,7 +8,7 @@ import numpy as np
 import pandas as pd
 
 from twosms._util.typing import FloatArray, IntArray
-from twosms.data.columns import AnyArray
+from twosms.data.containers.columns import AnyArray
 from twosms.data.messages import Notes, counted, plain, quoted
 from twosms.data.variables import Categorical, Numeric, Variable
 from twosms.errors import DataError

@@ -4,8 +4,8 @@ import numpy as np
 import pandas as pd
 
 from twosms._util.typing import BoolArray, FloatArray, IntArray
-from twosms.data.columns import AnyArray, Column, as_numbers
-from twosms.data.labels import Labels, read_labels
+from twosms.data.containers.columns import AnyArray, Column, as_numbers
+from twosms.data.containers.labels import Labels, read_labels
 from twosms.data.messages import Notes, counted, plain, quoted
 from twosms.data.regressors import Place
 from twosms.data.variables import refuse_numbers_as_text

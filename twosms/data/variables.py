@@ -10,8 +10,8 @@ import numpy as np
 import pandas as pd
 
 from twosms._util.typing import BoolArray
-from twosms.data.columns import AnyArray, Column, as_numbers, is_number
-from twosms.data.labels import MISSING_MARKERS, Labels, read_labels
+from twosms.data.containers.columns import AnyArray, Column, as_numbers, is_number
+from twosms.data.containers.labels import MISSING_MARKERS, Labels, read_labels
 from twosms.data.messages import Notes, in_formula, listing, plain, quoted
 from twosms.data.outcome import TRUTH_WORDS
 from twosms.errors import DataError

@@ -8,7 +8,7 @@ import numpy as np
 import pandas as pd
 
 from twosms._util.typing import IntArray
-from twosms.data.columns import AnyArray, Column, Values, is_number
+from twosms.data.containers.columns import AnyArray, Column, Values, is_number
 from twosms.data.messages import Notes, listing, plain, quoted
 from twosms.errors import DataError
 

@@ -6,12 +6,12 @@ import numpy as np
 import pandas as pd
 
 from twosms._util.typing import BoolArray, FloatArray, IntArray
-from twosms.data.columns import Column
-from twosms.data.labels import Labels, exact_below, read_labels
+from twosms.data.containers.columns import Column
+from twosms.data.containers.labels import Labels, exact_below, read_labels
 from twosms.data.messages import MOST_LISTED, Notes, listing, plain, quoted
 from twosms.data.sampling import weightless
-from twosms.data.steps import Moves, Step, choose_step
-from twosms.data.times import Times, read_times
+from twosms.data.time.steps import Moves, Step, choose_step
+from twosms.data.time.times import Times, read_times
 from twosms.errors import DataError
 
 

@@ -9,10 +9,10 @@ import pandas as pd
 
 from twosms._util.checks import positive_number
 from twosms._util.typing import BoolArray, IntArray
-from twosms.data.columns import AnyArray
-from twosms.data.dates import counts_months
+from twosms.data.containers.columns import AnyArray
 from twosms.data.messages import counted, plain
-from twosms.data.times import Times
+from twosms.data.time.dates import counts_months
+from twosms.data.time.times import Times
 from twosms.errors import DataError, OptionError
 
 # Each unit as a count of one of NumPy's, from the longest down.

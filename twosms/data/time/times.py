@@ -9,10 +9,10 @@ import numpy as np
 import pandas as pd
 
 from twosms._util.typing import IntArray
-from twosms.data.columns import AnyArray, Column, is_number
-from twosms.data.dates import as_moment, counts_months
-from twosms.data.labels import Labels, exact_below, read_labels
+from twosms.data.containers.columns import AnyArray, Column, is_number
+from twosms.data.containers.labels import Labels, exact_below, read_labels
 from twosms.data.messages import Notes, quoted
+from twosms.data.time.dates import as_moment, counts_months
 from twosms.errors import DataError
 
 _WHOLE_AS_TEXT = re.compile(r"([-+]?\d{1,18})(?:\.0*)?")

@@ -10,10 +10,10 @@ import pandas as pd
 
 from twosms._util.checks import whole_number
 from twosms._util.typing import FloatArray
-from twosms.data.columns import Column, as_column
-from twosms.data.labels import read_labels
-from twosms.data.layout import Layout
+from twosms.data.containers.columns import Column, as_column
+from twosms.data.containers.labels import read_labels
 from twosms.data.messages import Notes, quoted
+from twosms.data.time.layout import Layout
 from twosms.data.variables import Categorical, level_order
 from twosms.errors import DataError
 

@@ -13,15 +13,15 @@ import numpy as np
 import pandas as pd
 
 from twosms._util.typing import BoolArray
-from twosms.data.columns import Column, as_column, as_numbers, require_same_rows
-from twosms.data.comparisons import Comparisons
-from twosms.data.frames import Frame
-from twosms.data.labels import read_labels
+from twosms.data.containers.columns import Column, as_column, as_numbers, require_same_rows
+from twosms.data.containers.frames import Frame
+from twosms.data.containers.labels import read_labels
+from twosms.data.formula.comparisons import Comparisons
+from twosms.data.formula.syntax import Factor, name_of
+from twosms.data.formula.transforms import AsCategories, formula_functions
 from twosms.data.lags import is_named_as_lag, lagged_outcome_error
-from twosms.data.layout import Layout
 from twosms.data.messages import Notes, counted
-from twosms.data.syntax import Factor, name_of
-from twosms.data.transforms import AsCategories, formula_functions
+from twosms.data.time.layout import Layout
 from twosms.data.variables import Numeric, Variable, read_variable, refuse_numbers_as_text
 from twosms.errors import DataError, TwosmsError
 

@@ -4,7 +4,7 @@ from typing import Any
 
 import pandas as pd
 
-from twosms.data.columns import Column, as_column, own_name
+from twosms.data.containers.columns import Column, as_column, own_name
 from twosms.errors import DataError, OptionError
 
 _TIME_NAMES = {"date", "day", "month", "period", "quarter", "t", "time", "wave", "week", "year"}

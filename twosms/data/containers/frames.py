@@ -10,7 +10,7 @@ import numpy as np
 import pandas as pd
 
 from twosms._util.checks import suggest
-from twosms.data.columns import Column, as_column, from_narwhals, own_name
+from twosms.data.containers.columns import Column, as_column, from_narwhals, own_name
 from twosms.errors import DataError
 
 

@@ -1,0 +1,1 @@
+"""Any table, series or array, read as numbers or as labels."""

@@ -1,0 +1,1 @@
+"""Ids and times, made into individuals with numbered periods."""
