@@ -112,6 +112,7 @@ def gamma_peak(
     kernel: Shape,
     matching: float,
     smoothing: float,
+    weights: FloatArray,
     b: FloatArray,
     start: float,
     low: float,

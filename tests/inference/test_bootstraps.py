@@ -11,7 +11,7 @@ from scipy import stats
 
 import twosms
 from twosms import SmoothedTwoStepMaxScore, TwoStepMaxScore, _core
-from twosms.inference import curvature, runner
+from twosms.inference import curvature, plan
 from twosms.inference.steps import DirectionStep, GammaStep
 from twosms.search.options import choose_solver
 from twosms.simulate import paper_design
@@ -22,8 +22,8 @@ BOTH = [TwoStepMaxScore, SmoothedTwoStepMaxScore]
 
 @pytest.mark.parametrize(("units", "active", "size"), [(50, 50, 50), (500, 40, 500), (30, 12, 7)])
 def test_counts_are_multinomial(units, active, size):
-    plan = _core.Resampling(7, units, active, size, 0.0, 1.0)
-    counts = np.array([plan.unit_weights(draw) for draw in range(4000)])
+    resampling = _core.Resampling(7, units, active, size, 0.0, 1.0)
+    counts = np.array([resampling.unit_weights(draw) for draw in range(4000)])
     for sample, chance in [(counts[:, 0], 1 / units), (counts.sum(axis=1), active / units)]:
         values = np.arange(size + 1)
         observed = (sample[:, None] <= values).mean(axis=0)
@@ -43,9 +43,9 @@ def test_weights_and_rescaling_follow_the_definitions():
 
 
 def drawn(step, m, offset, count=30):
-    plan = _core.Resampling(1, m, m, m, offset, 1.0)
-    points = _core.run_draws([step.compile()], plan, 0, count, 2)
-    return zip(points, map(plan.unit_weights, range(count)), strict=True)
+    resampling = _core.Resampling(1, m, m, m, offset, 1.0)
+    points = _core.run_draws([step.compile()], resampling, 0, count, 2)
+    return zip(points, map(resampling.unit_weights, range(count)), strict=True)
 
 
 @pytest.mark.parametrize(
@@ -104,8 +104,8 @@ def test_a_draw_depends_on_the_seed_and_its_number_alone(method, monkeypatch):
     model = model_of(TwoStepMaxScore, paper_panel(3))
     whole = model.fit(method, rng=3)
     other = model.fit(method, rng=4)
-    monkeypatch.setattr(runner, "CHUNK_TERMS", 1)
-    fewer = model.fit(replace(twosms.models.settings.choose_inference(method), draws=50), rng=3)
+    monkeypatch.setattr(plan, "CHUNK_TERMS", 1)
+    fewer = model.fit(replace(plan.METHODS[method], draws=50), rng=3)
     assert fewer.draws.equals(whole.draws.head(50))
     assert other.params.equals(whole.params)
     assert not other.draws.equals(whole.draws)
@@ -154,9 +154,9 @@ def test_an_unbounded_gamma_gets_an_infinite_interval(estimator):
 
 def test_the_bar_shows_on_long_work_only(capsys, monkeypatch):
     model = model_of(TwoStepMaxScore, paper_panel())
-    monkeypatch.setattr(runner, "CHUNK_TERMS", 1)
+    monkeypatch.setattr(plan, "CHUNK_TERMS", 1)
     for patience, progress, shown in [(np.inf, True, False), (-1, False, False), (-1, True, True)]:
-        monkeypatch.setattr(runner, "QUIET_SECONDS", patience)
+        monkeypatch.setattr(plan, "QUIET_SECONDS", patience)
         assert len(model.fit(progress=progress).draws) == 399
         assert ("reshaped bootstrap" in capsys.readouterr().err) == shown
 

@@ -5,7 +5,7 @@ import pytest
 from samples import model_of, paper_panel
 
 import twosms
-from twosms.models.gamma import default_bandwidth
+from twosms.estimation.gamma import default_bandwidth
 
 pytestmark = pytest.mark.filterwarnings("ignore::twosms.TwosmsWarning")
 
@@ -47,4 +47,4 @@ def test_the_logit_cannot_shrug_them_off_and_says_so():
 def test_heavy_tails_without_extremes_keep_the_stated_bandwidth():
     rng = np.random.default_rng(0)
     gaps = rng.standard_t(4, 2000)
-    assert default_bandwidth(gaps) == pytest.approx(7 * gaps.std() * 2000**-0.3)
+    assert default_bandwidth(gaps, np.ones(2000)) == pytest.approx(7 * gaps.std() * 2000**-0.3)

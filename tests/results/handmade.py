@@ -1,27 +1,36 @@
-"""Records and evidence built without an estimator."""
+"""Records and rows built without an estimator."""
 
 from dataclasses import replace
 
 import numpy as np
 
-from twosms.data.panel import Panel
-from twosms.results import Diagnostics, Evidence, Record, Results
+from twosms.data import Panel
+from twosms.estimation.normalization import Normalization
+from twosms.inference.covariance import Covariance
+from twosms.inference.draws import Draws
+from twosms.results import Diagnostics, Results
+from twosms.results.record import Record
 from twosms.search.solution import Solution
+from twosms.terms.matching import Matches
+from twosms.terms.rows import Rows
+
+PATH = np.array([[0.3, 0.6, 1.2, 2.4], [np.nan, 0.2, 0.1, 0.15]])
 
 
-def record(**changes):
+def record(names=("income", "price", "buy.L1"), draws=None, normalize=True, bounds=None, **changes):
     """A two-step fit with unit-norm slopes (0.6, −0.8) and γ = 0.1."""
     estimate = np.array([0.6, -0.8, 0.1])
-    draws = estimate + 0.1 * np.random.default_rng(0).standard_normal((399, 3))
-    draws /= np.linalg.norm(draws[:, :2], axis=1, keepdims=True)
+    if draws is None:
+        draws = estimate + 0.1 * np.random.default_rng(0).standard_normal((399, 3))
+        draws /= np.linalg.norm(draws[:, :2], axis=1, keepdims=True)
     grid = np.linspace(-1, 1, 21)
     base = Record(
         estimator="Two-step maximum score",
         outcome="buy",
-        names=("income", "price", "buy.L1"),
-        n_slopes=2,
+        names=names,
         estimate=estimate,
-        normalize=True,
+        normalization=Normalization(names[:2], normalize, bounds),
+        intervals=Draws("reshaped bootstrap", draws, seed=12),
         nobs=12_500,
         n_entities=2_500,
         n_pairs=350,
@@ -29,15 +38,8 @@ def record(**changes):
         search="exact sweep",
         diagnostics=Diagnostics(),
         solution=Solution(estimate[:2].copy(), 210.0, 210.0, True),
-        n_terms=900,
-        n_matched=600,
-        kernel="epanechnikov",
-        terms="all",
-        bandwidth=1.2,
-        inference="reshaped bootstrap",
-        draws=draws,
+        matches=Matches(1.2, "epanechnikov", "all", 900, 600, on_index=True, path=PATH),
         profiles=np.array([[value + grid, 210 - 50 * grid**2] for value in estimate]),
-        bandwidth_path=np.array([[0.3, 0.6, 1.2, 2.4], [np.nan, 0.2, 0.1, 0.15]]),
     )
     return replace(base, **changes)
 
@@ -49,18 +51,16 @@ def result(**changes):
 COVARIANCE = np.array([[0.04, 0.01, 0.0], [0.01, 0.09, -0.02], [0.0, -0.02, 0.25]])
 
 
-def logit(**changes):
-    own = {
-        "estimator": "Conditional logit",
-        "estimate": np.array([3.0, -4.0, 0.5]),
-        "normalize": False,
-        "draws": None,
-        "covariance": COVARIANCE,
-        "solution": None,
-        "inference": "normal",
-        "bandwidth_on_index": False,
-    }
-    return result(**{**own, **changes})
+def logit(estimate=(3.0, -4.0, 0.5), covariance=COVARIANCE, df=None, **changes):
+    return result(
+        estimator="Conditional logit",
+        estimate=np.array(estimate),
+        normalize=False,
+        intervals=Covariance("normal", np.array(estimate), covariance, df),
+        solution=None,
+        matches=Matches(1.2, "epanechnikov", "all", 900, 600, on_index=False),
+        **changes,
+    )
 
 
 def with_lag_draws(values):
@@ -88,8 +88,8 @@ def outcomes(rng, x):
     return y
 
 
-def evidence(x, y, **changes):
-    """Step-1 evidence from a balanced panel, in which x may be missing."""
+def step_one(x, y):
+    """A balanced panel, in which x may be missing, and step 1's rows."""
     n, periods, k = x.shape
     rows, entity = [np.empty((0, k))], [np.empty(0, dtype=np.int64)]
     for s in range(1, periods - 1):
@@ -108,11 +108,5 @@ def evidence(x, y, **changes):
         names=tuple(f"x{j + 1}" for j in range(k)),
         n_input_rows=n * periods,
     )
-    base = Evidence(
-        panel=panel,
-        rows=np.concatenate(rows).astype(float),
-        entity=np.concatenate(entity),
-        slopes=np.ones(k) / np.sqrt(k),
-        needs_exchangeable=True,
-    )
-    return replace(base, **changes)
+    values = np.concatenate(rows).astype(float)
+    return panel, Rows.of(panel.names, values, np.ones(len(values)), np.concatenate(entity))

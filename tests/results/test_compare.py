@@ -24,7 +24,7 @@ def test_the_default_scale_is_a_name_in_use_or_else_unit_norm():
 
 def test_intervals_go_under_the_estimates():
     low, high = result().conf_int().loc["income"]
-    text = words(compare([result(), result(draws=None, inference=None)]))
+    text = words(compare([result(), result(intervals=None)]))
     assert f"income 0.6000 0.6000 [{low:.4f}, {high:.4f}] price" in text
     assert "95% intervals: reshaped bootstrap in (1)." in text
 

@@ -6,7 +6,7 @@ from hypothesis import strategies as st
 from results.handmade import COVARIANCE, logit, record, result, with_lag_draws
 from scipy import stats
 
-from twosms.errors import OptionError
+from twosms import InferenceWarning, OptionError, compare
 
 INF = np.inf
 
@@ -39,6 +39,7 @@ def test_many_unbounded_draws_give_an_infinite_end(draws, ends):
     assert with_lag_draws(draws).conf_int().loc["buy.L1"].tolist() == ends
 
 
+@pytest.mark.filterwarnings("ignore:level=")
 @settings(derandomize=True, max_examples=100, deadline=None)
 @given(st.lists(st.sampled_from([-INF, -3, -1, -0.5, 0, 0.25, 1, 2, 7, INF]), min_size=1))
 def test_a_pvalue_is_the_smallest_alpha_whose_interval_excludes_zero(draws):
@@ -71,7 +72,7 @@ def test_a_covariance_gives_normal_intervals():
 )
 def test_a_fit_without_inference_says_how_to_get_it(ask):
     with pytest.raises(OptionError, match='inference="auto"'):
-        ask(result(draws=None, inference=None))
+        ask(result(intervals=None))
 
 
 @pytest.mark.parametrize("level", [95, 0, 1, np.nan, "0.95", None])
@@ -79,6 +80,27 @@ def test_a_fit_without_inference_says_how_to_get_it(ask):
 def test_a_bad_level_is_refused(method, level):
     with pytest.raises(OptionError, match="level must be between 0 and 1"):
         getattr(result(), method)(level)
+
+
+@pytest.mark.parametrize(
+    "ask",
+    [
+        result().conf_int,
+        result().tidy,
+        result().summary,
+        lambda a: compare([logit()] * 2, level=a).tidy(),
+    ],
+)
+def test_a_level_that_looks_like_an_alpha_warns_once(ask):
+    with pytest.warns(InferenceWarning, match="asks for a 5% interval.*pass 0.95") as caught:
+        ask(0.05)
+    assert [each.filename for each in caught] == [__file__]
+
+
+def test_degrees_of_freedom_give_students_intervals():
+    fit, errors = logit(df=7), np.sqrt(np.diag(COVARIANCE))
+    np.testing.assert_allclose(fit.conf_int(0.9).T, stats.t.interval(0.9, 7, fit.params, errors))
+    np.testing.assert_allclose(fit.pvalues, 2 * stats.t.sf(abs(fit.params) / errors, 7))
 
 
 def test_tidy_gathers_the_other_attributes():
@@ -91,7 +113,7 @@ def test_tidy_gathers_the_other_attributes():
 
 
 def test_tidy_keeps_its_columns_without_inference():
-    table = result(draws=None).tidy()
+    table = result(intervals=None).tidy()
     assert table.columns.equals(result().tidy().columns)
     assert table.drop(columns="estimate").isna().all(axis=None)
 

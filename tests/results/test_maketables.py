@@ -18,7 +18,7 @@ def test_tables_show_our_intervals_and_not_normal_ones():
 
 
 def test_the_default_table_has_the_outcome_and_the_sample():
-    table = cells([result(), logit(), result(draws=None, inference=None)])
+    table = cells([result(), logit(), result(intervals=None)])
     assert set(table.columns.get_level_values(0)) == {"buy"}
     assert table.loc["Observations"].tolist() == ["12,500"] * 3
     assert table.loc["Pairs of periods"].tolist() == ["350"] * 3

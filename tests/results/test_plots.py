@@ -37,7 +37,7 @@ def test_an_infinite_end_becomes_an_arrow():
 
 
 def test_estimates_need_no_intervals():
-    assert result(draws=None).plot().get_xlabel() == "Estimate"
+    assert result(intervals=None).plot().get_xlabel() == "Estimate"
 
 
 @pytest.mark.parametrize("kind", ["objective", "draws"])
@@ -81,7 +81,7 @@ def test_odd_names_and_unbounded_draws_render(kind):
         (lambda: result().plot("draws", "prize"), "Did you mean 'price'"),
         (lambda: result().plot(ax="left"), "matplotlib axes"),
         (lambda: logit().plot("draws"), "no draws"),
-        (lambda: result(bandwidth_path=None).plot("bandwidth"), "no path"),
+        (lambda: result(matches=None).plot("bandwidth"), "no path"),
         (lambda: result(profiles=None).plot("objective"), "no profiles"),
     ],
 )

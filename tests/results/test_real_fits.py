@@ -2,6 +2,7 @@
 
 import os
 import pickle
+import re
 from functools import cache
 from pathlib import Path
 
@@ -50,6 +51,22 @@ def test_models_and_results_survive_pickling(estimator):
     restored = pickle.loads(pickle.dumps(refit))
     pd.testing.assert_frame_equal(restored.tidy(), fitted(estimator).tidy(), check_exact=True)
     assert str(restored) == str(fitted(estimator))
+
+
+@pytest.mark.parametrize(
+    "rng", [None, 7, 2**64, np.random.default_rng(1), np.random.SeedSequence(2)]
+)
+def test_the_summarys_seed_repeats_the_draws(rng):
+    two_step, method = model(twosms.TwoStepMaxScore), twosms.ReshapedBootstrap(9)
+    first = two_step.fit(method, rng=rng)
+    seed = int(re.search(r"Seed +rng=(\d+)", str(first))[1])
+    assert two_step.fit(method, rng=seed).draws.equals(first.draws)
+    assert not two_step.fit(method, rng=seed + 1).draws.equals(first.draws)
+
+
+def test_a_new_generator_draws_as_its_seed_does():
+    first = model(twosms.TwoStepMaxScore).fit(rng=np.random.default_rng(0))
+    assert first.draws.equals(fitted(twosms.TwoStepMaxScore).draws)
 
 
 def test_a_result_does_not_grow_with_the_panel():

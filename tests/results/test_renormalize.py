@@ -4,7 +4,6 @@ from results.handmade import COVARIANCE, logit, record, result
 from scipy.optimize import approx_fprime
 
 from twosms.errors import OptionError
-from twosms.results.rescaling import renormalized
 
 INF = np.inf
 
@@ -22,17 +21,14 @@ def test_everything_becomes_a_ratio_to_the_named_size():
 
 def test_the_curves_follow_the_scale():
     before = record()
-    after = renormalized(before, "price")
+    after = before.scaled("price")
     np.testing.assert_allclose(after.profiles[:, 0], before.profiles[:, 0] / 0.8)
     np.testing.assert_array_equal(after.profiles[:, 1], before.profiles[:, 1])
-    np.testing.assert_allclose(after.bandwidth_path, before.bandwidth_path / 0.8)
+    np.testing.assert_allclose(after.matches.path, before.matches.path / 0.8)
 
 
 def test_a_bandwidth_in_standard_deviations_stays():
-    before = record(bandwidth_on_index=False)
-    after = renormalized(before, "price")
-    assert after.bandwidth == before.bandwidth
-    np.testing.assert_allclose(after.bandwidth_path, before.bandwidth_path / [[1], [0.8]])
+    assert logit().renormalize("price").bandwidth == logit().bandwidth
 
 
 def test_a_round_trip_changes_nothing():

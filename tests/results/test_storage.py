@@ -1,22 +1,34 @@
+"""Stored samples stand for users' archives: none is ever regenerated.
+
+When a new format is final, `python -m results.test_storage`, run in tests/, writes its sample.
+"""
+
 import pickle
 import pickletools
+import subprocess
+import sys
 from dataclasses import asdict
 from pathlib import Path
 
 import numpy as np
 import pytest
-from results.handmade import evidence, logit, outcomes, regressors, result
+from results.handmade import logit, outcomes, regressors, result, step_one
 
+import twosms
+from twosms.diagnostics.diagnose import diagnose
 from twosms.errors import DataError
-from twosms.results import Results, diagnose
+from twosms.results import Results, storage
+
+HERE = Path(__file__).parent
 
 
 def full_result():
     rng = np.random.default_rng(0)
     x = regressors(rng, 200)
+    panel, rows = step_one(x, outcomes(rng, x))
     return result(
-        diagnostics=diagnose(evidence(x, outcomes(rng, x))),
-        nobs=np.int64(1000),
+        diagnostics=diagnose(panel, np.ones(2), rows),
+        nobs=np.int64(10_000),
         bounds=(-3.0, 3.0),
         notes=("A note.",),
     )
@@ -44,8 +56,7 @@ def test_a_pickle_names_one_class_only():
 
 
 def test_a_result_stored_in_the_first_format_still_opens():
-    """The file stands for users' archives: it is never regenerated."""
-    fit = pickle.loads((Path(__file__).parent / "format_1.pickle").read_bytes())
+    fit = pickle.loads((HERE / "format_1.pickle").read_bytes())
     assert fit.params.to_dict() == {"income": 0.6, "price": -0.8, "buy.L1": 0.1}
     assert fit.conf_int(0.5).loc["buy.L1"].tolist() == [0.0, 0.2]
     assert fit.renormalize("price").bandwidth == pytest.approx(1.5)
@@ -53,6 +64,28 @@ def test_a_result_stored_in_the_first_format_still_opens():
     assert fit.diagnostics.sample.loc["rows kept"].tolist() == [1000, 200]
     assert fit.diagnostics.regressors["continuous"].all()
     assert "A note." in str(fit)
+
+
+@pytest.mark.parametrize("path", sorted(HERE.glob("format_*_reports.pickle")), ids=lambda p: p.name)
+def test_stored_fits_and_reports_open_whole(path):
+    stored = pickle.loads(path.read_bytes())
+    for name, fit in stored["fits"].items():
+        np.testing.assert_allclose(fit.tidy(), stored["tidy"][name], rtol=1e-12, atol=1e-15)
+        assert fit.bandwidth == stored["bandwidths"][name]
+        assert str(pickle.loads(pickle.dumps(fit))) == str(fit)
+    assert "the unsmoothed maximum" in str(stored["fits"]["smoothed"])
+    assert "-9 to 9" in str(stored["fits"]["smoothed"])
+    assert "Pairs" not in str(stored["fits"]["cross-section"])
+    diagnostics, summary, comparison = stored["reports"]
+    assert [str(summary), str(comparison)] == stored["texts"][1:]
+    assert summary.as_latex() == stored["latex"]
+    assert diagnostics.sample.loc["rows kept"].tolist() == [4360, 545]
+    assert comparison.tidy().loc["logit"].equals(stored["fits"]["logit"].tidy())
+
+
+def test_a_stored_report_opens_before_twosms_is_imported(tmp_path):
+    code = "import pickle; print(pickle.loads(b'ctwosms.results.document\\nSummary\\n.').__name__)"
+    assert subprocess.check_output([sys.executable, "-c", code], cwd=tmp_path).strip() == b"Summary"
 
 
 def test_fields_may_come_and_go_within_a_format():
@@ -65,3 +98,33 @@ def test_fields_may_come_and_go_within_a_format():
 def test_a_later_format_asks_for_an_upgrade():
     with pytest.raises(DataError, match="Upgrade twosms"):
         reopened({"format": 99})
+
+
+def write_sample():
+    data, formula = twosms.datasets.load_union(), "union ~ lwage + married"
+    layout = {"entity": "nr", "time": "year"}
+    smoothed = twosms.SmoothedTwoStepMaxScore.from_formula(formula, data, **layout).fit(
+        twosms.OrdinaryBootstrap(39), normalize="lwage", bounds=(-9, 9), rng=0
+    )
+    fits = {
+        "smoothed": smoothed,
+        "logit": twosms.HKLogit.from_formula(formula, data, **layout).fit(normalize="lwage"),
+        "cross-section": twosms.MaxScore.from_formula(formula, data.query("year == 1980")).fit(
+            None
+        ),
+    }
+    reports = [smoothed.diagnostics, smoothed.summary(), twosms.compare(fits)]
+    sample = {
+        "fits": fits,
+        "tidy": {name: fit.tidy().to_numpy().tolist() for name, fit in fits.items()},
+        "bandwidths": {name: fit.bandwidth for name, fit in fits.items()},
+        "reports": reports,
+        "texts": [str(report) for report in reports],
+        "latex": reports[1].as_latex(),
+    }
+    with (HERE / f"format_{storage.FORMAT}_reports.pickle").open("xb") as file:
+        pickle.dump(sample, file, protocol=4)
+
+
+if __name__ == "__main__":
+    write_sample()

@@ -6,6 +6,7 @@ import numpy as np
 import pytest
 from results.handmade import logit, result, with_lag_draws
 
+from twosms.estimation.normalization import Normalization
 from twosms.results import Diagnostics, compare
 from twosms.search.solution import Solution
 
@@ -32,12 +33,12 @@ def test_the_summary_states_the_sample_and_the_method():
     for fact in [
         "Two-step maximum score: buy",
         "Observations 12,500 Individuals 2,500",
-        "Pairs of periods 350 (80.0% signed rightly)",
+        "Pairs of periods 350 (80.0% predicted)",
         "Matched terms 600 of 900",
         "Bandwidth 1.2 on the index (Epanechnikov kernel)",
         "unit norm",
-        "Search exact sweep Maximum score 210 (proved)",
-        "reshaped bootstrap (399 draws, 40 clusters)",
+        "Search exact sweep Maximum score 210 (certified)",
+        "reshaped bootstrap (399 draws, 40 clusters) Seed rng=12",
     ]:
         assert fact in text
     assert "Warnings" not in text
@@ -57,10 +58,12 @@ def test_a_pvalue_is_shown_no_finer_than_the_draws_allow():
 
 
 def test_a_static_cross_section_has_no_test_and_no_pairs():
-    text = words(result(n_slopes=3, panel=False))
+    text = words(
+        result(normalization=Normalization(("income", "price", "buy.L1"), True), n_entities=12_500)
+    )
     assert "state dependence" not in text
     assert "Pairs" not in text
-    assert "Observations 12,500 (80.0% signed rightly)" in text
+    assert "Observations 12,500 (80.0% predicted)" in text
 
 
 def test_the_normalised_coefficient_gets_no_pvalue():
@@ -76,15 +79,43 @@ def test_an_unproved_maximum_is_said_with_its_bound():
 
 
 def test_a_fit_without_inference_still_has_a_summary():
-    text = words(result(draws=None, inference=None))
+    text = words(result(intervals=None))
     assert 'fit with inference="auto"' in text
     assert text.count("income 0.6000 price -0.8000") == 1
 
 
 def test_unbounded_and_scarce_draws_are_explained():
     text = words(with_lag_draws([1.0] * 15 + [np.inf] * 4))
-    assert "unbounded ('buy.L1' in 4)" in text
+    assert "unbounded (buy.L1 in 4)" in text
     assert "needs at least 39 draws" in text
+
+
+@pytest.mark.parametrize(
+    ("draws", "cell", "sentence"),
+    [
+        (
+            [0.5, np.inf],
+            "[0.5000, inf)",
+            "is positive, and at least 0.5000. The data settle its sign",
+        ),
+        ([-2, -np.inf], "(-inf, -2.0000]", "is negative, and at most -2.0000. The data settle its"),
+        ([np.inf], "(inf, inf)", "is positive. The data settle its sign but not its size"),
+        ([-1, np.inf], "[-1.0000, inf)", "neither the sign nor the size of buy.L1"),
+        ([-np.inf, np.inf], "(-inf, inf)", "neither the sign nor the size of buy.L1"),
+    ],
+)
+def test_an_open_interval_is_put_in_words(draws, cell, sentence):
+    fit = with_lag_draws(draws * 50)
+    assert sentence in words(fit)
+    assert "Warnings" not in words(fit)
+    assert sentence in words(compare([fit]))
+    assert cell in words(compare([fit]))
+
+
+def test_a_smoothed_fit_claims_no_maximum_score():
+    assert "210" not in words(result(smoothed=True))
+    assert "Newton's start the unsmoothed maximum (certified)" in words(result(smoothed=True))
+    assert "certified" not in words(compare([result(smoothed=True)]))
 
 
 def test_a_standard_error_inflated_by_outliers_is_explained():

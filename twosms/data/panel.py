@@ -43,6 +43,10 @@ class Panel:
     def n_entities(self) -> int:
         return len(self.starts) - 1
 
+    @property
+    def is_cross_section(self) -> bool:
+        return len(self.y) == self.n_entities
+
 
 def longest_run(panel: Panel) -> int:
     """The longest run of consecutive periods in any individual's history."""

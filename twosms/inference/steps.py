@@ -2,8 +2,6 @@
 
 from dataclasses import dataclass
 
-import numpy as np
-
 from twosms import _core
 from twosms._util.typing import FloatArray, IntArray
 from twosms.search.options import Solver
@@ -73,6 +71,7 @@ class SmoothGammaStep:
     kernel: _core.Shape
     matching: float
     smoothing: float
+    weights: FloatArray
     unit: IntArray
     start: float
     limits: tuple[float, float]
@@ -80,7 +79,7 @@ class SmoothGammaStep:
     def compile(self) -> _core.Step:
         return _core.smooth_gamma_step(
             self.z, self.lag, self.gaps, self.kernel, self.matching, self.smoothing,
-            np.ones(len(self.lag)), self.unit, self.start, *self.limits,
+            self.weights, self.unit, self.start, *self.limits,
         )  # fmt: skip
 
 

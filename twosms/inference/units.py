@@ -3,7 +3,10 @@
 import numpy as np
 
 from twosms._util.typing import FloatArray, IntArray
-from twosms.data.panel import Panel
+from twosms.data import Panel
+from twosms.errors import DataError
+
+FEW_CLUSTERS = 30
 
 
 class Units:
@@ -21,12 +24,29 @@ class Units:
         for entity, index in terms:
             owner = self._owner(entity)
             scaled = index / (np.abs(index).max() or 1.0)
-            content += np.bincount(owner, 1 / (np.pi + scaled), self.count)
+            weights = (
+                1.0 if panel.weights is None or panel.is_cross_section else panel.weights[entity]
+            )
+            content += np.bincount(owner, weights / (np.pi + scaled), self.count)
             active[owner] = True
         members = np.flatnonzero(active)
         self.active = len(members)
+        if self.active < 2:
+            raise DataError(
+                f"Only one {'individual' if panel.cluster is None else 'cluster'} is informative, "
+                "and intervals need several. Fit with inference=None for the estimates alone."
+            )
         self._number = np.zeros(self.count, dtype=np.int64)
         self._number[members[np.argsort(content[members], kind="stable")]] = np.arange(self.active)
+
+    @property
+    def warnings(self) -> list[str]:
+        if self._cluster is None or self.active >= FEW_CLUSTERS:
+            return []
+        return [
+            f"Only {self.active} clusters are informative, so the intervals may be too short. "
+            "Cluster at a finer level if the design allows it."
+        ]
 
     def of(self, entity: IntArray) -> IntArray:
         """The number of each term's unit."""

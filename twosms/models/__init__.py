@@ -1,12 +1,4 @@
-"""The estimators, one a file, and the parts that they are built from.
-
-base, settings, normalization        a model's data and the arguments of its fit
-terms, collinear, rows, sample       a panel → weighted rows
-direction, gamma                     rows → estimates
-intervals                            estimates → bootstrap draws
-profiles, report                     estimates → results
-two_step_base, one_step, hk_base     what the estimators of one family share
-"""
+"""The estimators, one a file. Each reads as its method: terms, estimate, intervals, results."""
 
 from twosms.models.cross_section import MaxScore
 from twosms.models.hk_logit import HKLogit

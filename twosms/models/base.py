@@ -1,9 +1,24 @@
-"""How a model takes its data."""
+"""What all models share: how they take their data, and how a fit ends."""
 
-from typing import TypeVar
+from dataclasses import replace
+from typing import Any, TypeVar
+
+import numpy as np
 
 from twosms._util.checks import whole_number
+from twosms._util.weights import relative_weights
 from twosms.data import Panel, caller_context, panel_from_arrays, panel_from_formula
+from twosms.diagnostics import advice
+from twosms.diagnostics.diagnose import diagnose
+from twosms.errors import IdentificationWarning, InferenceWarning, _warn
+from twosms.estimation.direction import Direction
+from twosms.estimation.estimate import Estimate
+from twosms.estimation.gamma import Gamma
+from twosms.inference.covariance import Covariance
+from twosms.inference.draws import Draws
+from twosms.results.record import Record
+from twosms.results.results import Results
+from twosms.terms.pairs import lag_name
 
 MAX_TERMS = 10_000_000
 
@@ -15,11 +30,66 @@ class Model:
 
     _title: str
     _panel: Panel
+    _weight_unit = 1.0
+    """The user's weights over the panel's."""
 
     def __repr__(self) -> str:
         panel = self._panel
-        formula = f"{panel.outcome} ~ {' + '.join(panel.names)}"
+        formula = f"{panel.outcome} ~ {' + '.join(panel.names) or 1}"
         return f"<{type(self).__name__}: {formula}, {len(panel.y):,} rows>"
+
+    def _results(
+        self,
+        panel: Panel,
+        intervals: Draws | Covariance | None,
+        beta: Estimate,
+        gamma: Gamma | None = None,
+    ) -> Results:
+        """Records a fit and gives its warnings. The panel has the regressors that were kept."""
+        rows, solution, unit = beta.rows, beta.solution, self._weight_unit
+        names, estimate, profiles = beta.names, beta.coef, beta.profiles()
+        matches = rows.matches if rows else None
+        if gamma is not None:
+            names, estimate = (*names, lag_name(panel)), np.append(estimate, gamma.value)
+            profiles, matches = np.concatenate([profiles, gamma.profiles()]), gamma.matches
+        if solution is not None:
+            solution = replace(
+                solution, score=unit * solution.score, upper_bound=unit * solution.upper_bound
+            )
+
+        slopes = estimate[: len(panel.names)]
+        diagnostics = diagnose(panel, slopes, rows, gamma, needs_continuous=solution is not None)
+        limits = advice.on_limits(names, beta, gamma) if isinstance(beta, Direction) else ()
+        warnings = [
+            *beta.warnings,
+            *map(IdentificationWarning, limits),
+            *map(InferenceWarning, intervals.warnings if intervals else ()),
+            *map(IdentificationWarning, diagnostics.warnings),
+        ]
+        for warning in warnings:
+            _warn(warning)
+        record = Record(
+            estimator=self._title,
+            outcome=panel.outcome,
+            names=names,
+            estimate=estimate,
+            normalization=beta.normalization,
+            intervals=intervals,
+            nobs=len(panel.y),
+            n_entities=panel.n_entities,
+            n_clusters=None if panel.cluster is None else int(panel.cluster.max()) + 1,
+            weighted=panel.weights is not None,
+            n_pairs=rows.n_pairs if rows else 0,
+            share_right=rows.share_right(beta.coef) if rows else None,
+            matches=matches,
+            search=beta.search,
+            solution=solution,
+            smoothed=beta.smoothing is not None,
+            profiles=None if profiles is None else profiles * np.array([[1.0], [unit]]),
+            diagnostics=replace(diagnostics, warnings=tuple(map(str, warnings))),
+            notes=panel.notes,
+        )
+        return Results(record)
 
 
 class PanelModel(Model):
@@ -31,6 +101,7 @@ class PanelModel(Model):
         entity: object = None,
         time: object = None,
         time_step: object = None,
+        weights: object = None,
         cluster: object = None,
         max_terms: int = MAX_TERMS,
     ) -> None:
@@ -42,13 +113,14 @@ class PanelModel(Model):
             entity: Each row's individual.
             time: Each row's period, as whole numbers or dates.
             time_step: The distance between neighbouring periods, if it should not be inferred.
+            weights: Each row's sampling weight, which must not vary within an individual.
             cluster: Each row's group of individuals, for intervals that resample whole groups.
             max_terms: The most pairs of periods to build. They grow with a history's square.
         """
-        self._max_terms = whole_number("max_terms", max_terms)
-        self._panel = panel_from_arrays(
-            y, x, entity=entity, time=time, time_step=time_step, cluster=cluster
+        panel = panel_from_arrays(
+            y, x, entity=entity, time=time, time_step=time_step, weights=weights, cluster=cluster
         )
+        self._hold(panel, max_terms)
 
     @classmethod
     def from_formula(
@@ -59,24 +131,34 @@ class PanelModel(Model):
         entity: object = None,
         time: object = None,
         time_step: object = None,
+        weights: object = None,
         cluster: object = None,
         max_terms: int = MAX_TERMS,
     ) -> _Self:
         """A model from a formula such as "y ~ x1 + np.log(x2)" and a pandas, polars or Arrow frame.
 
-        `entity`, `time` and `cluster` name columns. The first two may be left out if they are the
-        two levels of the frame's index. The other arguments are those of the constructor.
+        `entity`, `time`, `weights` and `cluster` name columns. The first two may be left out if
+        they are the two levels of the frame's index. The constructor describes the arguments.
         """
         return cls._from_formula(
-            formula, data, max_terms, entity=entity, time=time, time_step=time_step, cluster=cluster
-        )
+            formula, data, max_terms,
+            entity=entity, time=time, time_step=time_step, weights=weights, cluster=cluster,
+        )  # fmt: skip
 
     @classmethod
     def _from_formula(
-        cls: type[_Self], formula: str, data: object, max_terms: int, **layout: object
+        cls: type[_Self], formula: str, data: object, max_terms: int, **options: Any
     ) -> _Self:
         """Call this straight from a public method, whose caller's variables the formula may use."""
         model = cls.__new__(cls)
-        model._max_terms = whole_number("max_terms", max_terms)
-        model._panel = panel_from_formula(formula, data, context=caller_context(depth=1), **layout)
+        model._hold(
+            panel_from_formula(formula, data, context=caller_context(depth=1), **options), max_terms
+        )
         return model
+
+    def _hold(self, panel: Panel, max_terms: int) -> None:
+        self._panel, self._max_terms = panel, whole_number("max_terms", max_terms)
+        if panel.weights is not None:
+            relative = relative_weights(panel.weights)
+            self._panel = replace(panel, weights=relative)
+            self._weight_unit = float(panel.weights.max() / relative.max())

@@ -5,17 +5,31 @@ from typing import TypeVar
 import numpy as np
 
 from twosms.data import caller_context, cross_section_from_arrays, cross_section_from_formula
-from twosms.models.collinear import drop_columns, redundant_columns
-from twosms.models.magnitudes import check_magnitudes
-from twosms.models.one_step import StaticModel
-from twosms.models.rows import Rows
-from twosms.models.sample import Sample
+from twosms.estimation.direction import best_direction
+from twosms.estimation.normalization import Normalization
+from twosms.inference.plan import Plan
+from twosms.inference.score import score_intervals
+from twosms.models.score import StaticScoreModel
+from twosms.results.results import Results
+from twosms.search.options import Solver
+from twosms.terms.collinearity import drop_columns, redundant_columns
+from twosms.terms.pairs import individual_weights
+from twosms.terms.precision import refuse_extreme_units
+from twosms.terms.rows import Rows
 
 _Self = TypeVar("_Self", bound="MaxScore")
 
 
-class MaxScore(StaticModel):
-    """Estimates y = 1[x'β − ε > 0], where ε has median zero given x. An intercept comes last."""
+class MaxScore(StaticScoreModel):
+    """Estimates y = 1[x'β − ε > 0], where ε has median zero given x. An intercept comes last.
+
+    Examples:
+        >>> import twosms
+        >>> data = twosms.simulate.paper_design(1).sample(2500, rng=0).query("time == 0")
+        >>> result = twosms.MaxScore.from_formula("y ~ x1 + x2", data).fit(rng=0)
+        >>> list(result.params.index), result.solution.certified
+        (['x1', 'x2', 'Intercept'], True)
+    """
 
     _title = "Maximum score"
 
@@ -41,11 +55,14 @@ class MaxScore(StaticModel):
         )
         return model
 
-    def _sample(self) -> Sample:
+    def _fit(self, scale: Normalization, solver: Solver, plan: Plan) -> Results:
         panel = self._panel
-        check_magnitudes(panel, panel.x)
+        refuse_extreme_units(panel, panel.x)
         if redundant := redundant_columns(panel.x, last_first=panel.names[-1] == "Intercept"):
             panel = drop_columns(panel, redundant, panel.x, "rows")
         signed = (2.0 * panel.y - 1)[:, None] * panel.x
-        rows = Rows.of(signed, np.arange(len(signed), dtype=np.int64), panel.weights)
-        return Sample(panel, rows, cross_section=True)
+        rows = Rows.of(
+            panel.names, signed, individual_weights(panel), np.arange(len(signed), dtype=np.int64)
+        )
+        beta = best_direction(rows, scale.among(panel.names), solver, plan.n_threads)
+        return self._results(panel, score_intervals(plan, panel, beta), beta)

@@ -1,38 +1,37 @@
 """The maximum score estimator of Honoré and Kyriazidou (2000)."""
 
 from twosms._core import TermKind
-from twosms.models.hk_base import HKModel
-from twosms.models.one_step import OneStepModel
-from twosms.models.settings import Inference, Matching, Rng, make_runner
-from twosms.results import Results
+from twosms.estimation.direction import best_direction
+from twosms.estimation.normalization import Normalization
+from twosms.inference.plan import Plan
+from twosms.inference.score import score_intervals
+from twosms.models.hk import HKModel
+from twosms.models.score import DynamicScoreModel
+from twosms.results.results import Results
 from twosms.search.options import Solver
+from twosms.terms.hk_pairs import matched_pairs
+from twosms.terms.matching import Matching
 
 
-class HKMaxScore(HKModel, OneStepModel):
+class HKMaxScore(HKModel, DynamicScoreModel):
     """Estimates β and γ together, from pairs of periods followed by nearly equal regressors.
 
-    It needs four periods and no law for the errors, and allows serially dependent regressors.
-    Its precision falls with each continuous regressor.
+    It needs four periods, strictly exogenous regressors and no law for the errors. It allows
+    persistent regressors, but its precision falls with each continuous one.
+
+    Examples:
+        >>> import twosms
+        >>> data = twosms.simulate.paper_design(1).sample(2500, rng=0)
+        >>> model = twosms.HKMaxScore.from_formula("y ~ x1 + x2", data, entity="id", time="time")
+        >>> model.fit(normalize="x1", rng=0).params.round(1).to_dict()
+        {'x1': 1.0, 'x2': 1.5, 'y.L1': -1.6}
     """
 
     _title = "Honoré–Kyriazidou maximum score"
 
-    def fit(
-        self,
-        inference: Inference = "auto",
-        *,
-        solver: str | Solver = "auto",
-        bandwidth: float | None = None,
-        kernel: str = "epanechnikov",
-        terms: str = "all",
-        normalize: bool | str = True,
-        bounds: tuple[float, float] | None = None,
-        rng: Rng = None,
-        n_threads: int | None = None,
-        n_jobs: int | None = None,
-        progress: bool = True,
-    ) -> Results:
-        """As `TwoStepMaxScore.fit`, but `bandwidth` is in standard deviations of each regressor."""
-        runner = make_runner(rng, n_threads, n_jobs, progress)
-        sample = self._matched_sample(TermKind.hk_score, Matching(bandwidth, kernel, terms))
-        return self._maximize(sample, inference, solver, normalize, bounds, runner)
+    def _fit(self, matching: Matching, scale: Normalization, solver: Solver, plan: Plan) -> Results:
+        panel, pairs = matched_pairs(
+            self._panel, TermKind.hk_score, matching, self._discrete, self._max_terms
+        )
+        estimate = best_direction(pairs, scale.among(panel.names), solver, plan.n_threads)
+        return self._results(panel, score_intervals(plan, panel, estimate), estimate)

@@ -1,47 +1,42 @@
 """The two-step maximum score estimator of Ouyang and Yang."""
 
-from twosms.inference.bootstrap import Bootstrap
-from twosms.inference.runner import Runner
-from twosms.models.direction import Direction
-from twosms.models.gamma import Gamma
-from twosms.models.intervals import score_intervals
-from twosms.models.profiles import two_step_profiles
-from twosms.models.report import Report
-from twosms.models.sample import Sample
-from twosms.models.settings import Matching
-from twosms.models.terms import Terms
-from twosms.models.two_step_base import TwoStepModel
+from twosms._core import TermKind
+from twosms.estimation.direction import best_direction
+from twosms.estimation.gamma import best_gamma
+from twosms.estimation.normalization import Normalization
+from twosms.inference.plan import Plan
+from twosms.inference.score import score_intervals
+from twosms.models.base import PanelModel
+from twosms.models.score import DynamicScoreModel
+from twosms.results.results import Results
+from twosms.search.options import Solver
+from twosms.terms.matching import Matching
+from twosms.terms.pairs import signed_pairs, step_two_terms
 
 
-class TwoStepMaxScore(TwoStepModel):
+class TwoStepMaxScore(PanelModel, DynamicScoreModel):
     """Estimates y_it = 1[x_it'β + γ y_i,t−1 + α_i − ε_it > 0], with α_i and ε's law unrestricted.
 
-    It needs five periods, a continuous regressor, and regressors without trends. Step 1 finds β
-    from pairs of periods whose neighbours have equal outcomes, and step 2 finds γ given β.
+    Step 1 finds β from pairs of periods whose neighbours have equal outcomes, and step 2 finds γ
+    given β. It needs five periods and a continuous regressor. The regressors must be strictly
+    exogenous, and i.i.d. or exchangeable over time: no trends, and no persistence.
+
+    Examples:
+        >>> import twosms
+        >>> data = twosms.simulate.paper_design(1).sample(2500, rng=0)
+        >>> model = twosms.TwoStepMaxScore.from_formula(
+        ...     "y ~ x1 + x2", data, entity="id", time="time"
+        ... )
+        >>> model.fit(normalize="x1", rng=0).params.round(1).to_dict()
+        {'x1': 1.0, 'x2': 0.8, 'y.L1': -0.8}
     """
 
     _title = "Two-step maximum score"
-    _smooth = False
 
-    def _finish(
-        self,
-        sample: Sample,
-        direction: Direction,
-        terms: Terms,
-        matching: Matching,
-        method: Bootstrap | None,
-        runner: Runner,
-    ) -> Report:
-        gamma = Gamma.maximize(terms, direction, matching)
-        return Report(
-            title=self._title,
-            sample=sample,
-            coef=direction.coef,
-            direction=direction,
-            gamma=gamma,
-            search=direction.search,
-            profiles=two_step_profiles(direction.rows, direction.coef, gamma),
-            intervals=score_intervals(method, runner, sample.panel, direction, gamma)
-            if method
-            else None,
-        )
+    def _fit(self, matching: Matching, scale: Normalization, solver: Solver, plan: Plan) -> Results:
+        panel, pairs = signed_pairs(self._panel, TermKind.step_one, self._max_terms)
+        terms = step_two_terms(panel, matching, self._max_terms)
+        beta = best_direction(pairs, scale.among(panel.names), solver, plan.n_threads)
+        gamma = best_gamma(terms, beta, matching)
+        intervals = score_intervals(plan, panel, beta, gamma)
+        return self._results(panel, intervals, beta, gamma)

@@ -1,20 +1,8 @@
-"""What a fit returns: estimates, intervals, diagnostics, tables and plots."""
+"""What a fit returns: its record, and the tables, plots and pickles made from it."""
 
+from twosms.diagnostics.report import Diagnostics
 from twosms.results.comparison import Comparison, compare
-from twosms.results.diagnostics import Diagnostics
-from twosms.results.document import Summary
-from twosms.results.evidence import Evidence
-from twosms.results.record import Record
 from twosms.results.results import Results
-from twosms.results.screening import diagnose
+from twosms.tables.document import Summary
 
-__all__ = [
-    "Comparison",
-    "Diagnostics",
-    "Evidence",
-    "Record",
-    "Results",
-    "Summary",
-    "compare",
-    "diagnose",
-]
+__all__ = ["Comparison", "Diagnostics", "Results", "Summary", "compare"]

@@ -7,21 +7,21 @@ from itertools import zip_longest
 import pandas as pd
 
 from twosms.errors import OptionError
-from twosms.results import summary, uncertainty
-from twosms.results.blocks import (
-    Numeral,
+from twosms.results import summary
+from twosms.results.record import Record, checked_level
+from twosms.results.results import Results
+from twosms.tables.blocks import (
     Remarks,
     Row,
     Table,
     count,
+    interval,
     level_name,
     listing,
     number,
     percent,
 )
-from twosms.results.document import Summary
-from twosms.results.record import Record
-from twosms.results.results import Results
+from twosms.tables.document import Summary
 
 _HEADING_WIDTH = 18
 
@@ -33,19 +33,20 @@ class Comparison(Summary):
         self._results, self._level = dict(results), level
         records = {label: result._record for label, result in results.items()}
         columns = list(records.values())
+        warnings = {label: summary.warnings(record, level) for label, record in records.items()}
         table = Table(_header(records), [_coefficients(columns, level), _facts(columns)], "c")
         super().__init__(
             f"Estimates for {listing(list(dict.fromkeys(r.outcome for r in columns)))}",
             [
                 table,
                 Remarks(None, list(_legend(records, level))),
-                Remarks("Warnings", _by_column(records, level)),
+                Remarks("Warnings", _by_column(warnings)),
             ],
         )
 
     def tidy(self) -> pd.DataFrame:
         """Every result's `tidy()` on the common scale, indexed by model and coefficient."""
-        tables = {label: result.tidy(self._level) for label, result in self._results.items()}
+        tables = {label: result._tidy(self._level) for label, result in self._results.items()}
         return pd.concat(tables, names=["model"])
 
 
@@ -70,7 +71,7 @@ def compare(
             labelled[label] = result.renormalize(normalize)
         except OptionError as error:
             raise OptionError(f"Result {label} cannot take this normalisation: {error}") from None
-    return Comparison(labelled, uncertainty.checked_level(level))
+    return Comparison(labelled, checked_level(level))
 
 
 def _labelled(results: object) -> dict[str, Results]:
@@ -87,15 +88,11 @@ def _labelled(results: object) -> dict[str, Results]:
     return labelled
 
 
-def _regressors(record: Record) -> tuple[str, ...]:
-    return record.names[: record.n_slopes]
-
-
 def _common_scale(records: list[Record]) -> bool | str:
     for record in records:
-        if all(record.normalize in _regressors(other) for other in records):
-            return record.normalize
-    return True
+        if all(record.normalization.on in other.regressors for other in records):
+            return record.normalization.on
+    return all(record.regressors for record in records)
 
 
 def _header(records: Mapping[str, Record]) -> list[Row]:
@@ -104,8 +101,8 @@ def _header(records: Mapping[str, Record]) -> list[Row]:
 
 
 def _coefficients(records: list[Record], level: float) -> list[Row]:
-    regressors = [name for record in records for name in _regressors(record)]
-    lags = [name for record in records for name in record.names[record.n_slopes :]]
+    regressors = [name for record in records for name in record.regressors]
+    lags = [name for record in records for name in record.names[len(record.regressors) :]]
     columns = [_cells(record, level) for record in records]
     rows: list[Row] = []
     for name in dict.fromkeys(regressors + lags):
@@ -116,19 +113,15 @@ def _coefficients(records: list[Record], level: float) -> list[Row]:
     return rows
 
 
-def _cells(record: Record, level: float) -> dict[str, tuple[str, str]]:
+def _cells(record: Record, level: float) -> Mapping[str, tuple[str, str]]:
     """The estimate and the interval of each coefficient."""
-    intervals = [""] * len(record.names)
-    if uncertainty.has_intervals(record):
-        ends = zip(
-            uncertainty.intervals(record, level), uncertainty.fixed(record, level), strict=True
-        )
-        intervals = [
-            "fixed" if fixed else Numeral(f"[{number(low)}, {number(high)}]")
-            for (low, high), fixed in ends
-        ]
-    cells = zip(map(number, record.estimate), intervals, strict=True)
-    return dict(zip(record.names, cells, strict=True))
+    cells = {}
+    for name, fixed, row in zip(
+        record.names, record.fixed(level), record.table(level), strict=True
+    ):
+        below = "fixed" if fixed else interval(row[3], row[4])
+        cells[name] = number(row[0]), below if record.intervals else ""
+    return cells
 
 
 def _facts(records: list[Record]) -> list[Row]:
@@ -136,17 +129,18 @@ def _facts(records: list[Record]) -> list[Row]:
     rows = [
         ["Outcome", *(r.outcome if several_outcomes else "" for r in records)],
         ["Observations", *(count(r.nobs) for r in records)],
-        ["Individuals", *(count(r.n_entities if r.panel else None) for r in records)],
-        ["Pairs", *(count(r.n_pairs if r.panel else None) for r in records)],
-        ["Matched terms", *(count(r.n_matched) for r in records)],
-        ["Signed rightly", *(percent(r.share_right) for r in records)],
-        ["Maximum proved", *map(_proved, records)],
+        ["Individuals", *(count(r.n_entities if r.is_panel else None) for r in records)],
+        ["Weighted", *("yes" if r.weighted else "" for r in records)],
+        ["Pairs", *(count(r.n_pairs if r.is_panel and r.n_pairs else None) for r in records)],
+        ["Matched terms", *(count(r.matches.n_matched if r.matches else None) for r in records)],
+        ["Predicted", *(percent(r.share_right) for r in records)],
+        ["Maximum certified", *map(_certified, records)],
     ]
     return [row for row in rows if any(row[1:])]
 
 
-def _proved(record: Record) -> str:
-    if record.solution is None:
+def _certified(record: Record) -> str:
+    if record.solution is None or record.smoothed:
         return ""
     return "yes" if record.solution.certified else "no"
 
@@ -154,24 +148,27 @@ def _proved(record: Record) -> str:
 def _legend(records: Mapping[str, Record], level: float) -> Iterator[str]:
     first = next(iter(records.values()))
     yield f"Normalisation: {summary.normalisation(first)}."
-    methods = _grouped({label: [r.inference] for label, r in records.items() if r.inference})
+    methods = _grouped({label: [r.intervals.method] for label, r in records.items() if r.intervals})
     if methods:
         uses = "; ".join(f"{method} in {listing(labels)}" for method, labels in methods.items())
         yield f"In brackets, {level_name(level)} intervals: {uses}."
-    if first.normalize is True and len({frozenset(_regressors(r)) for r in records.values()}) > 1:
+    yield from _by_column({label: summary.open_intervals(r, level) for label, r in records.items()})
+    if (
+        first.normalization.on is True
+        and len({frozenset(r.regressors) for r in records.values()}) > 1
+    ):
         yield (
             "The regressors differ between columns, so their unit norms are different scales. "
             "To compare sizes, pass a shared regressor's name as normalize."
         )
 
 
-def _by_column(records: Mapping[str, Record], level: float) -> list[str]:
-    """Each warning once, after the columns that it concerns."""
-    found = _grouped({label: summary.warnings(record, level) for label, record in records.items()})
-    return [f"{', '.join(labels)}: {warning}" for warning, labels in found.items()]
+def _by_column(sentences: Mapping[str, Iterable[str]]) -> list[str]:
+    """Each sentence once, after the columns that it concerns."""
+    return [f"{', '.join(labels)}: {sentence}" for sentence, labels in _grouped(sentences).items()]
 
 
-def _grouped(sentences: Mapping[str, list[str]]) -> dict[str, list[str]]:
+def _grouped(sentences: Mapping[str, Iterable[str]]) -> dict[str, list[str]]:
     """From each column's sentences to each sentence's columns."""
     labels: dict[str, list[str]] = {}
     for label, own in sentences.items():

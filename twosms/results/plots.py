@@ -11,9 +11,8 @@ import numpy as np
 from twosms._util.checks import one_of, suggest
 from twosms._util.typing import FloatArray
 from twosms.errors import OptionError, TwosmsError
-from twosms.results import uncertainty
-from twosms.results.blocks import level_name
 from twosms.results.record import Record
+from twosms.tables.blocks import level_name
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -32,13 +31,16 @@ def plot(
     record: Record, kind: str, coefficient: str | None, ax: Axes | ManyAxes | None, level: float
 ) -> Axes | list[Axes]:
     kind = one_of("kind", kind, ["estimates", "objective", "draws", "bandwidth"])
-    level = uncertainty.checked_level(level)
     shown = _positions(record, coefficient)
     if kind == "estimates":
         [only] = _axes(ax, 1, size=(6.0, 1.2 + 0.4 * len(shown)))
         return _estimates(only, record, shown, level)
     if kind == "bandwidth":
-        path = _stored(record.bandwidth_path, "path of estimates over bandwidths", record)
+        path = _stored(
+            record.matches.path if record.matches else None,
+            "path of estimates over bandwidths",
+            record,
+        )
         [only] = _axes(ax, 1, size=(6.0, 3.6))
         return _bandwidth(only, record, path, level)
     if kind == "objective":
@@ -47,7 +49,7 @@ def plot(
         for panel, j in zip(axes, shown, strict=True):
             _objective(panel, record, j, profiles[j])
     else:
-        draws = uncertainty.draws(record)
+        draws = record.draws
         axes = _axes(ax, len(shown))
         for panel, j in zip(axes, shown, strict=True):
             _draws(panel, record, j, draws[:, j], level)
@@ -101,13 +103,13 @@ def _new_axes(count: int, size: tuple[float, float]) -> list[Axes]:
 def _estimates(ax: Axes, record: Record, shown: list[int], level: float) -> Axes:
     """A dot for each estimate, hollow if the normalisation fixes it, on its interval."""
     places, estimates = np.arange(len(shown)), record.estimate[shown]
-    fixed = uncertainty.fixed(record, level)[shown]
+    fixed = record.fixed(level)[shown]
     ax.axvline(0, color=_FAINT, linewidth=0.8)
     ax.plot(estimates[~fixed], places[~fixed], "o", color=_MAIN, zorder=3)
     ax.plot(estimates[fixed], places[fixed], "o", color=_MAIN, markerfacecolor="none")
     label = "Estimate"
-    if uncertainty.has_intervals(record):
-        _bars(ax, uncertainty.intervals(record, level)[shown], estimates)
+    if record.intervals is not None:
+        _bars(ax, record.uncertainty.ends(level)[shown], estimates)
         label += f" and {level_name(level)} interval"
     ax.set_yticks(places, [record.names[j] for j in shown], parse_math=False)
     ax.set_ylim(len(shown) - 0.5, -0.5)
@@ -136,7 +138,7 @@ def _objective(ax: Axes, record: Record, j: int, profile: FloatArray) -> None:
 
 def _draws(ax: Axes, record: Record, j: int, draws: FloatArray, level: float) -> None:
     """A histogram, with the estimate and the interval. Far outliers are counted, not drawn."""
-    ends = uncertainty.intervals(record, level)[j]
+    ends = record.uncertainty.ends(level)[j]
     low, high = _window(draws, np.append(ends, record.estimate[j]))
     inside = draws[(draws >= low) & (draws <= high)]
     ax.hist(inside, bins=30, range=(low, high), color=_MAIN, alpha=0.7)
@@ -176,16 +178,16 @@ def _bandwidth(ax: Axes, record: Record, path: FloatArray, level: float) -> Axes
 
     ax.axhline(0, color=_FAINT, linewidth=0.8)
     ax.plot(path[0], path[1], ".-", color=_MAIN, linewidth=1.2)
-    if record.bandwidth is not None:
-        ax.plot(record.bandwidth, record.estimate[-1], "o", color=_ACCENT, label="Estimate")
-        if uncertainty.has_intervals(record):
-            _band(ax, uncertainty.intervals(record, level)[-1], level)
+    if record.matches is not None:
+        ax.plot(record.matches.bandwidth, record.estimate[-1], "o", color=_ACCENT, label="Estimate")
+        if record.intervals is not None:
+            _band(ax, record.uncertainty.ends(level)[-1], level)
         ax.legend(fontsize="small")
     ax.set_xscale("log")
     ax.xaxis.set_major_locator(ticker.LogLocator(subs=(1, 2, 5)))
     ax.xaxis.set_major_formatter("{x:g}")
     ax.xaxis.set_minor_formatter(ticker.NullFormatter())
-    ax.set_xlabel("Bandwidth" if record.bandwidth_on_index else "Bandwidth (standard deviations)")
+    ax.set_xlabel("Bandwidth")
     ax.set_ylabel(record.names[-1], parse_math=False)
     return ax
 

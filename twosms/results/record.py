@@ -1,59 +1,151 @@
-"""What a fit leaves behind: plain values only, and none of the raw data."""
+"""The one record of a fit: plain values only, and none of the raw data."""
 
-from dataclasses import dataclass, field
+from dataclasses import dataclass, replace
 
-from twosms._util.typing import FloatArray
-from twosms.results.diagnostics import Diagnostics
+import numpy as np
+
+from twosms._util.checks import positive_number
+from twosms._util.typing import BoolArray, FloatArray
+from twosms.diagnostics.report import Diagnostics
+from twosms.errors import InferenceWarning, OptionError, _warn
+from twosms.estimation.normalization import Normalization
+from twosms.inference.covariance import Covariance
+from twosms.inference.draws import Draws
 from twosms.search.solution import Solution
+from twosms.tables.blocks import level_name
+from twosms.terms.matching import Matches
 
 
-@dataclass(frozen=True, eq=False)
+@dataclass(frozen=True, eq=False, kw_only=True)
 class Record:
-    """Estimates on the reported scale, and the facts that the summary and the plots show."""
+    """Estimates on the reported scale, and the facts that the tables and the plots show."""
 
     estimator: str
     """The title, such as "Two-step maximum score"."""
     outcome: str
     names: tuple[str, ...]
-    """The regressors, then "<outcome>.L1" if the model is dynamic."""
-    n_slopes: int
-    """How many leading coefficients make up β."""
+    """The regressors, then any lags of the outcome, of which "<outcome>.L1" is the last."""
     estimate: FloatArray
-    normalize: bool | str
-    """True for unit-norm β, a regressor's name for ±1 on it, False for the logit's own scale."""
+    normalization: Normalization
+    intervals: Draws | Covariance | None = None
+
     nobs: int
     n_entities: int
-    n_pairs: int
-    """Rows of the (first) objective: pairs of periods, or observations in a cross-section."""
-    share_right: float
-    """The weighted share of the nonzero rows that the estimate signs rightly."""
-    search: str
-    """How the maximum was sought, such as "branch and bound"."""
-    diagnostics: Diagnostics
-    solution: Solution | None = None
-    """The unsmoothed maximum of the (first) objective; the logit has none."""
-    panel: bool = True
-    """False for a cross-section."""
-    bounds: tuple[float, float] | None = None
-    n_terms: int | None = None
-    """Step-2 terms, in the two-step estimators."""
-    n_matched: int | None = None
-    """Terms with a positive kernel weight, in the estimators that match."""
-    kernel: str | None = None
-    terms: str | None = None
-    bandwidth: float | None = None
-    bandwidth_on_index: bool = True
-    """Whether the bandwidth is on the scale of the index, or in standard deviations of x."""
-    inference: str | None = None
-    """The interval method, such as "reshaped bootstrap"."""
     n_clusters: int | None = None
-    draws: FloatArray | None = None
-    """One draw a row, rescaled and reflected. An unbounded draw is ±inf; none is NaN."""
-    covariance: FloatArray | None = None
-    """Of an estimator with a normal limit, when there are no draws."""
+    weighted: bool = False
+    n_pairs: int = 0
+    """Rows of the first objective: pairs of periods, or observations in a cross-section."""
+    share_right: float | None = None
+    """The weighted share of its nonzero rows whose index is positive at the estimate."""
+    matches: Matches | None = None
+
+    search: str
+    """How the estimate was found, such as "branch and bound"."""
+    solution: Solution | None = None
+    """The maximum of the first objective's unsmoothed score, if one was sought."""
+    smoothed: bool = False
+    """Whether that maximum was only the start of the search."""
     profiles: FloatArray | None = None
     """Shape (coefficients, 2, points): values of one coefficient, and the objective at each."""
-    bandwidth_path: FloatArray | None = None
-    """Shape (2, points): bandwidths, and γ at each; NaN where nothing matches."""
-    notes: tuple[str, ...] = field(default=())
+    diagnostics: Diagnostics
+    notes: tuple[str, ...] = ()
     """What was done to the data. Warnings are in the diagnostics."""
+
+    @property
+    def regressors(self) -> tuple[str, ...]:
+        return self.normalization.regressors
+
+    @property
+    def is_panel(self) -> bool:
+        return self.nobs > self.n_entities
+
+    @property
+    def uncertainty(self) -> Draws | Covariance:
+        """The intervals, for a caller that cannot do without."""
+        if self.intervals is None:
+            raise OptionError(
+                "This result has no intervals, standard errors, p-values or draws, because it was "
+                'fitted with inference=None. Fit again with inference="auto" to get them.'
+            )
+        return self.intervals
+
+    @property
+    def draws(self) -> FloatArray:
+        if isinstance(intervals := self.uncertainty, Draws):
+            return intervals.values
+        raise OptionError(
+            "This result has no draws: its intervals come from the covariance of the estimates. "
+            'For draws, fit again with inference="ordinary".'
+        )
+
+    def table(self, level: float) -> FloatArray:
+        """One row a coefficient: the estimate, standard error, p-value, lower end and upper."""
+        if (known := self.intervals) is None:
+            return np.column_stack([self.estimate, np.full((len(self.names), 4), np.nan)])
+        return np.column_stack(
+            [self.estimate, known.std_errors(), known.pvalues(), known.ends(level)]
+        )
+
+    def fixed(self, level: float) -> BoolArray:
+        """Marks the coefficient that the normalisation holds at ±1, unless its sign is in doubt."""
+        marks = np.array([j == self.normalization.fixed for j in range(len(self.names))])
+        if self.intervals is not None:
+            marks &= (np.sign(self.intervals.ends(level).T) == np.sign(self.estimate)).all(axis=0)
+        return marks
+
+    def scaled(self, normalize: object) -> "Record":
+        """The same fit with unit-norm β (True), or with ±1 on the named regressor."""
+        old = self.normalization
+        new = Normalization.of(self.regressors, normalize, own_scale=old.on is False)
+        if new.on == old.on:
+            return self
+        if (size := float(new.size(self.estimate))) == 0:
+            raise OptionError(
+                f"The estimate is zero where normalize={normalize!r} would divide by it. "
+                "Normalise on a regressor whose coefficient is clearly not zero."
+            )
+        matches = self.matches
+        if matches is not None and matches.on_index:
+            path = None if matches.path is None else matches.path / size
+            matches = replace(matches, bandwidth=matches.bandwidth / size, path=path)
+        return replace(
+            self,
+            normalization=new,
+            estimate=new.apply(self.estimate),
+            intervals=self.intervals and self.intervals.scaled(new),
+            matches=matches,
+            profiles=None if self.profiles is None else self.profiles / np.array([[size], [1.0]]),
+            notes=(*self.notes, *self._hidden_by(new)),
+        )
+
+    def _hidden_by(self, new: Normalization) -> list[str]:
+        """What can no longer be seen on the new scale."""
+        old, notes = self.normalization, []
+        if old.bounds is not None:
+            notes.append(
+                f"The search was confined to ({old.bounds[0]:g}, {old.bounds[1]:g}) on the scale "
+                f"where the coefficient on {old.on!r} has size one."
+            )
+        if new.pinned is not None and isinstance(self.intervals, Covariance):
+            pvalue = self.intervals.pvalues()[new.pinned]
+            if pvalue > 0.05:
+                notes.append(
+                    f"The coefficient on {new.on!r} is not clearly different from zero "
+                    f"(p = {pvalue:.2f}), so normal intervals for ratios to it are unreliable. "
+                    "Normalise on a stronger regressor."
+                )
+        return notes
+
+
+def checked_level(level: object) -> float:
+    """For a public call to use once."""
+    checked = positive_number("level", level, below=1.0)
+    if checked < 0.5:
+        _warn(
+            InferenceWarning(
+                f"level={checked:g} asks for a {level_name(checked)} interval. The level is the "
+                f"coverage, not statsmodels' alpha: for a {level_name(1 - checked)} interval, "
+                f"pass {1 - checked:g}."
+            )
+        )
+    return checked

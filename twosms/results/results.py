@@ -5,18 +5,16 @@ from __future__ import annotations
 from dataclasses import replace
 from typing import TYPE_CHECKING, Any, Literal, overload
 
-import numpy as np
 import pandas as pd
 
 from twosms._util.typing import FloatArray
-from twosms.results import plots, storage, uncertainty
-from twosms.results.diagnostics import Diagnostics
-from twosms.results.document import Summary
-from twosms.results.plugin import MaketablesPlugin
-from twosms.results.record import Record
-from twosms.results.rescaling import renormalized
+from twosms.diagnostics.report import Diagnostics
+from twosms.results import plots, storage
+from twosms.results.maketables import MaketablesPlugin
+from twosms.results.record import Record, checked_level
 from twosms.results.summary import summarize
 from twosms.search.solution import Solution
+from twosms.tables.document import Summary
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -43,28 +41,29 @@ class Results(MaketablesPlugin):
 
         An end is infinite when enough draws are unbounded.
         """
-        ends = uncertainty.intervals(self._record, level)
+        ends = self._record.uncertainty.ends(checked_level(level))
         return pd.DataFrame(ends, index=self._names, columns=["lower", "upper"])
 
     @property
     def std_errors(self) -> pd.Series[float]:
         """Standard deviations of the draws. Build no interval from them: use `conf_int`."""
-        return self._series(uncertainty.std_errors(self._record), "std_error")
+        return self._series(self._record.uncertainty.std_errors(), "std_error")
 
     @property
     def pvalues(self) -> pd.Series[float]:
         """The smallest α whose 1 − α interval excludes zero; 0 if all draws have one sign."""
-        return self._series(uncertainty.pvalues(self._record), "p_value")
+        return self._series(self._record.uncertainty.pvalues(), "p_value")
 
     @property
     def draws(self) -> pd.DataFrame:
         """One bootstrap draw a row, on the scale of `params`. An unbounded draw is ±inf."""
-        return pd.DataFrame(uncertainty.draws(self._record), columns=self._names, copy=True)
+        return pd.DataFrame(self._record.draws, columns=self._names, copy=True)
 
     @property
     def bandwidth(self) -> float | None:
         """On the scale of the reported index; for the HK estimators, in standard deviations."""
-        return self._record.bandwidth
+        matches = self._record.matches
+        return None if matches is None else matches.bandwidth
 
     @property
     def nobs(self) -> int:
@@ -83,7 +82,7 @@ class Results(MaketablesPlugin):
 
     @property
     def solution(self) -> Solution | None:
-        """The unsmoothed maximum of the first objective, and its proof. The logit has none."""
+        """The unsmoothed maximum of the first objective, and its bound. A logit has none."""
         solution = self._record.solution
         return None if solution is None else replace(solution, coef=solution.coef.copy())
 
@@ -98,25 +97,18 @@ class Results(MaketablesPlugin):
         Signs are kept. Each draw is divided by its own size, so the intervals allow for the
         uncertainty of the divisor. A covariance is carried over by the delta method.
         """
-        return Results(renormalized(self._record, normalize))
+        return Results(self._record.scaled(normalize))
 
     def tidy(self, level: float = 0.95) -> pd.DataFrame:
         """One row a coefficient: `estimate`, `std_error`, `p_value`, `lower` and `upper`.
 
         After `fit(inference=None)` the last four are NaN.
         """
-        level = uncertainty.checked_level(level)
-        if uncertainty.has_intervals(self._record):
-            parts = self.params, self.std_errors, self.pvalues, self.conf_int(level)
-            table = pd.concat(parts, axis=1)
-        else:
-            missing = dict.fromkeys(["std_error", "p_value", "lower", "upper"], np.nan)
-            table = self.params.to_frame().assign(**missing)
-        return table.rename_axis("coefficient")
+        return self._tidy(checked_level(level))
 
     def summary(self, level: float = 0.95) -> Summary:
         """A report to print, to show in a notebook, or to export with `as_latex()`."""
-        return summarize(self._record, level)
+        return summarize(self._record, checked_level(level))
 
     @overload
     def plot(
@@ -152,7 +144,7 @@ class Results(MaketablesPlugin):
             ax: Where to draw.
             level: Of the intervals.
         """
-        return plots.plot(self._record, kind, coefficient, ax, level)
+        return plots.plot(self._record, kind, coefficient, ax, checked_level(level))
 
     def __repr__(self) -> str:
         record = self._record
@@ -174,6 +166,12 @@ class Results(MaketablesPlugin):
     @property
     def _names(self) -> list[str]:
         return list(self._record.names)
+
+    def _tidy(self, level: float) -> pd.DataFrame:
+        columns = ["estimate", "std_error", "p_value", "lower", "upper"]
+        return pd.DataFrame(
+            self._record.table(level), pd.Index(self._names, name="coefficient"), columns
+        )
 
     def _series(self, values: FloatArray, name: str) -> pd.Series[float]:
         return pd.Series(values, index=self._names, name=name, dtype=float, copy=True)

@@ -1,24 +1,24 @@
 """What the summary of one fit says."""
 
+import math
 from collections.abc import Iterator
 
 import numpy as np
 
-from twosms._util.typing import FloatArray
-from twosms.results import uncertainty
-from twosms.results.blocks import Numeral, Remarks, Row, Table, level_name, listing, number, percent
-from twosms.results.document import Summary
+from twosms.inference.draws import Draws
 from twosms.results.record import Record
+from twosms.tables.blocks import Numeral, Remarks, Row, Table, level_name, listing, number, percent
+from twosms.tables.document import Summary
 
 
 def summarize(record: Record, level: float) -> Summary:
-    level = uncertainty.checked_level(level)
+    remarks = [*_state_dependence(record), *open_intervals(record, level), *_reading_guide(record)]
     return Summary(
         f"{record.estimator}: {record.outcome}",
         [
             Table([], [[*_sample(record), *_method(record)]], align="l"),
             _coefficients(record, level),
-            Remarks(None, [*_state_dependence(record), *_reading_guide(record)]),
+            Remarks(None, remarks),
             Remarks("Warnings", [*warnings(record, level), *_extreme_draws(record)]),
             Remarks("Notes", record.notes),
         ],
@@ -27,56 +27,79 @@ def summarize(record: Record, level: float) -> Summary:
 
 def warnings(record: Record, level: float) -> list[str]:
     """The diagnostics' warnings, then those on the search and on the draws."""
-    found = [*record.diagnostics.warnings, *_unproved(record)]
-    if record.draws is not None:
-        found += _unbounded_draws(record.names, record.draws)
-        found += _unsure_divisor(record, record.draws, level)
-        found += _scarce_draws(len(record.draws), level)
+    found = [*record.diagnostics.warnings, *_uncertified(record)]
+    if isinstance(record.intervals, Draws):
+        found += [*_unsure_divisor(record, level), *_scarce_draws(len(record.draws), level)]
     return found
 
 
+def open_intervals(record: Record, level: float) -> Iterator[str]:
+    """What an interval with an infinite end does say, and what it does not."""
+    interval, unsettled = f"{level_name(level)} interval", []
+    for name, (lower, upper) in zip(record.names, record.table(level)[:, 3:], strict=True):
+        if lower > 0 and upper == math.inf:
+            limit = f", and at least {number(lower)}" if lower < upper else ""
+            yield f"{name} is positive{limit}. {_SIGN_ONLY}: the {interval} has no upper end."
+        elif upper < 0 and lower == -math.inf:
+            limit = f", and at most {number(upper)}" if lower < upper else ""
+            yield f"{name} is negative{limit}. {_SIGN_ONLY}: the {interval} has no lower end."
+        elif lower == -math.inf or upper == math.inf:
+            unsettled.append(name)
+    if unsettled:
+        yield (
+            f"The data settle neither the sign nor the size of {listing(unsettled)}: the "
+            f"{interval} includes zero and is open."
+        )
+
+
+_SIGN_ONLY = "The data settle its sign but not its size"
+
+
 def normalisation(record: Record) -> str:
-    if isinstance(record.normalize, str):
-        return f"the coefficient on {record.normalize} has size one"
-    return "the regressors' coefficients have unit norm" if record.normalize else "none"
+    on = record.normalization.on
+    if isinstance(on, str):
+        return f"the coefficient on {on} has size one"
+    return "the regressors' coefficients have unit norm" if on else "none"
 
 
 def _sample(record: Record) -> Iterator[Row]:
-    right = f"{percent(record.share_right)} signed rightly"
-    if not record.panel:
-        yield "Observations", f"{record.nobs:,} ({right})"
+    weighted = ["weighted"] if record.weighted else []
+    right = [] if record.share_right is None else [f"{percent(record.share_right)} predicted"]
+    if not record.is_panel:
+        yield "Observations", f"{record.nobs:,}{_aside(weighted + right)}"
         return
     yield "Observations", f"{record.nobs:,}"
-    yield "Individuals", f"{record.n_entities:,}"
-    yield "Pairs of periods", f"{record.n_pairs:,} ({right})"
-    kinds = [f"terms: {record.terms}"] if record.terms else []
-    if record.n_matched is not None:
-        total = "" if record.n_terms is None else f" of {record.n_terms:,}"
-        yield "Matched terms", f"{record.n_matched:,}{total}{_aside(kinds)}"
+    yield "Individuals", f"{record.n_entities:,}{_aside(weighted)}"
+    if record.n_pairs:
+        yield "Pairs of periods", f"{record.n_pairs:,}{_aside(right)}"
 
 
 def _method(record: Record) -> Iterator[Row]:
-    if record.bandwidth is not None:
-        scale = "on the index" if record.bandwidth_on_index else "standard deviations"
-        kernel = [f"{record.kernel.capitalize()} kernel"] if record.kernel else []
-        yield "Bandwidth", f"{record.bandwidth:.4g} {scale}{_aside(kernel)}"
+    if (found := record.matches) is not None:
+        scale = "on the index" if found.on_index else "standard deviations"
+        yield "Matched terms", f"{found.n_matched:,} of {found.n_terms:,} (terms: {found.terms})"
+        yield "Bandwidth", f"{found.bandwidth:.4g} {scale} ({found.kernel.capitalize()} kernel)"
     yield "Normalisation", normalisation(record)
-    if record.bounds is not None:
-        yield "Bounds", f"{record.bounds[0]:g} to {record.bounds[1]:g}"
+    if (bounds := record.normalization.bounds) is not None:
+        yield "Bounds", f"{bounds[0]:g} to {bounds[1]:g}"
     yield "Search", record.search
     if (solution := record.solution) is not None:
-        proof = "proved" if solution.certified else "not certified"
-        yield "Maximum score", f"{solution.score:,.7g} ({proof})"
-    yield "Intervals", _interval_method(record)
-
-
-def _interval_method(record: Record) -> str:
-    if not uncertainty.has_intervals(record):
-        return 'none: fit with inference="auto" to get them'
-    details = [] if record.draws is None else [f"{len(record.draws):,} draws"]
-    if record.n_clusters is not None:
-        details.append(f"{record.n_clusters:,} clusters")
-    return f"{record.inference}{_aside(details)}"
+        status = "certified" if solution.certified else "not certified"
+        if record.smoothed:
+            yield "Newton's start", f"the unsmoothed maximum ({status})"
+        else:
+            yield "Maximum score", f"{solution.score:,.7g} ({status})"
+    if (intervals := record.intervals) is None:
+        yield "Intervals", 'none: fit with inference="auto" to get them'
+        return
+    details = [] if record.n_clusters is None else [f"{record.n_clusters:,} clusters"]
+    if isinstance(intervals, Draws):
+        details.insert(0, f"{len(intervals.values):,} draws")
+    elif intervals.df is not None:
+        details.append(f"t with {intervals.df:,.0f} df")
+    yield "Intervals", f"{intervals.method}{_aside(details)}"
+    if isinstance(intervals, Draws) and intervals.seed is not None:
+        yield "Seed", f"rng={intervals.seed}"
 
 
 def _aside(details: list[str]) -> str:
@@ -84,67 +107,65 @@ def _aside(details: list[str]) -> str:
 
 
 def _coefficients(record: Record, level: float) -> Table:
-    header = ["", "Estimate"]
-    rows = [[name, number(b)] for name, b in zip(record.names, record.estimate, strict=True)]
-    if uncertainty.has_intervals(record):
-        header += ["Std. error", "p-value", f"{level_name(level)} lower", "upper"]
-        errors, pvalues = uncertainty.std_errors(record), uncertainty.pvalues(record)
-        ends, fixed = uncertainty.intervals(record, level), uncertainty.fixed(record, level)
-        for j, row in enumerate(rows):
-            if fixed[j]:
-                row += ["fixed", "", "", ""]
-            else:
-                row += [number(errors[j]), _pvalue(record, pvalues[j]), *map(number, ends[j])]
-    return Table([header], [rows])
+    header = ["", "Estimate", "Std. error", "p-value", f"{level_name(level)} lower", "upper"]
+    rows = []
+    for name, fixed, values in zip(
+        record.names, record.fixed(level), record.table(level), strict=True
+    ):
+        estimate, error, pvalue, lower, upper = values
+        spread = number(error) if error < math.inf else ""
+        cells = (
+            ["fixed", "", "", ""]
+            if fixed
+            else [spread, _pvalue(record, pvalue), number(lower), number(upper)]
+        )
+        rows.append([name, number(estimate), *cells])
+    shown = slice(None if record.intervals else 2)
+    return Table([header[shown]], [[row[shown] for row in rows]])
 
 
 def _pvalue(record: Record, value: float) -> Numeral:
     """B draws cannot tell apart p-values below 2 / (B + 1)."""
-    finest = 0.001 if record.draws is None else max(0.001, 2 / (len(record.draws) + 1))
+    finest = max(0.001, 2 / (len(record.draws) + 1) if isinstance(record.intervals, Draws) else 0)
     return Numeral(f"<{finest:.3f}" if value < finest else f"{value:.3f}")
 
 
 def _state_dependence(record: Record) -> Iterator[str]:
-    if len(record.names) > record.n_slopes and uncertainty.has_intervals(record):
-        pvalue = _pvalue(record, uncertainty.pvalues(record)[-1])
+    """With several lags, the last one alone is no test of it."""
+    if len(record.names) == len(record.regressors) + 1 and record.intervals is not None:
+        pvalue = _pvalue(record, record.intervals.pvalues()[-1])
         relation = f"< {pvalue[1:]}" if pvalue.startswith("<") else f"= {pvalue}"
         yield f"Test of no state dependence ({record.names[-1]} = 0): p {relation}."
 
 
 def _reading_guide(record: Record) -> Iterator[str]:
-    if record.normalize is not False:
+    if record.normalization.on is not False:
         yield "Coefficients show signs and relative sizes, not effects on a probability."
-    if record.draws is not None:
+    if isinstance(record.intervals, Draws):
         yield "Intervals and p-values come from percentiles of the draws, not standard errors."
+        counts = zip(record.names, np.isinf(record.draws).sum(axis=0), strict=True)
+        if unbounded := [f"{name} in {n:,}" for name, n in counts if n]:
+            yield f"There is no standard error where draws are unbounded ({listing(unbounded)})."
 
 
-def _unproved(record: Record) -> Iterator[str]:
+def _uncertified(record: Record) -> Iterator[str]:
     if (solution := record.solution) is not None and not solution.certified:
         yield (
-            f"The maximum is not certified: the best score found is {solution.score:,.7g}, and "
-            f"the true maximum may be as high as {solution.upper_bound:,.7g}. Fit with "
-            'solver="exact" for a proof, which can take very long with many regressors.'
-        )
-
-
-def _unbounded_draws(names: tuple[str, ...], draws: FloatArray) -> Iterator[str]:
-    counts = zip(names, np.isinf(draws).sum(axis=0), strict=True)
-    if unbounded := [f"{name!r} in {n:,}" for name, n in counts if n]:
-        yield (
-            f"Some of the {len(draws):,} draws are unbounded ({listing(unbounded)}), which makes "
-            "the standard error infinite. Report the interval."
+            f"The {'unsmoothed ' * record.smoothed}maximum is not certified: the best score found "
+            f"is {solution.score:,.7g}, and the true maximum may be as high as "
+            f'{solution.upper_bound:,.7g}. Fit with solver="exact" to certify it, which can take '
+            "very long with many regressors."
         )
 
 
 def _extreme_draws(record: Record) -> Iterator[str]:
     """A standard error is about a quarter of the 95% interval, unless outliers inflate it."""
-    if record.draws is None:
-        return
-    errors, ends = uncertainty.std_errors(record), uncertainty.intervals(record, 0.95).tolist()
     inflated = [
         repr(name)
-        for name, error, (lower, upper) in zip(record.names, errors, ends, strict=True)
-        if 0 < upper - lower < error < np.inf
+        for name, (_, error, _, lower, upper) in zip(
+            record.names, record.table(0.95).tolist(), strict=True
+        )
+        if 0 < upper - lower < error < math.inf
     ]
     if inflated:
         yield (
@@ -153,16 +174,14 @@ def _extreme_draws(record: Record) -> Iterator[str]:
         )
 
 
-def _unsure_divisor(record: Record, draws: FloatArray, level: float) -> Iterator[str]:
-    if isinstance(record.normalize, str):
-        j = record.names.index(record.normalize)
-        if not uncertainty.fixed(record, level)[j]:
-            flipped = np.mean(np.sign(draws[:, j]) != np.sign(record.estimate[j]))
-            yield (
-                f"The coefficient on {record.normalize!r} changes sign in {flipped:.0%} of the "
-                "draws, so ratios to it are unstable. Normalise on a stronger regressor, or "
-                "use renormalize(True)."
-            )
+def _unsure_divisor(record: Record, level: float) -> Iterator[str]:
+    if (j := record.normalization.pinned) is not None and not record.fixed(level)[j]:
+        flipped = np.mean(np.sign(record.draws[:, j]) != np.sign(record.estimate[j]))
+        yield (
+            f"The coefficient on {record.names[j]!r} changes sign in {flipped:.0%} of the "
+            "draws, so ratios to it are unstable. Normalise on a stronger regressor, or "
+            "use renormalize(True)."
+        )
 
 
 def _scarce_draws(total: int, level: float) -> Iterator[str]:

@@ -1,0 +1,1 @@
+"""Measurements of the data behind a fit, and advice on what they show."""

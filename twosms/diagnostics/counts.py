@@ -1,0 +1,43 @@
+"""How the sample narrows from rows to terms, and how few individuals hold those terms."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from twosms.data import Panel
+from twosms.diagnostics.report import Concentration, Stage
+from twosms.terms.rows import Rows
+
+
+@dataclass(frozen=True)
+class Pool:
+    """A set of terms that an estimate rests on."""
+
+    stage: Stage
+    concentration: Concentration
+
+
+def measure_pool(name: str, rows: Rows) -> Pool:
+    totals = np.bincount(rows.entity, rows.weights)
+    shares = np.sort(totals[totals > 0]) / (totals.sum() or 1.0)
+    effective = 1 / float((shares * shares).sum()) if len(shares) else 0.0
+    return Pool(
+        Stage(name, len(rows.entity), len(shares)),
+        Concentration(name, effective, float(shares[-5:].sum())),
+    )
+
+
+def row_stages(panel: Panel) -> list[Stage]:
+    """From the rows that the user gave to those of individuals whose outcome changes."""
+    stages = [
+        Stage("rows given", max(panel.n_input_rows, len(panel.y))),
+        Stage("rows kept", len(panel.y), panel.n_entities),
+    ]
+    if not panel.is_cross_section:
+        lengths = np.diff(panel.starts)
+        changes = np.zeros(len(panel.y), dtype=bool)
+        np.not_equal(panel.y[1:], panel.y[:-1], out=changes[1:])
+        changes[panel.starts[:-1]] = False
+        switches = np.logical_or.reduceat(changes, panel.starts[:-1])
+        stages.append(Stage("rows of switchers", int(lengths @ switches), int(switches.sum())))
+    return stages

@@ -1,0 +1,82 @@
+"""The diagnostics of one fit: measure its data, then judge the measurements."""
+
+import numpy as np
+
+from twosms._util.typing import FloatArray, IntArray
+from twosms.data import Panel
+from twosms.diagnostics import advice
+from twosms.diagnostics.counts import measure_pool, row_stages
+from twosms.diagnostics.dynamics import Dynamics, measure_dynamics
+from twosms.diagnostics.report import Diagnostics, Regressor, Stage
+from twosms.diagnostics.variation import measure_variation
+from twosms.estimation.gamma import Gamma
+from twosms.terms.pairs import individual_weights
+from twosms.terms.rows import Rows
+
+
+def diagnose(
+    panel: Panel,
+    slopes: FloatArray,
+    rows: Rows | None,
+    gamma: Gamma | None = None,
+    *,
+    needs_continuous: bool = True,
+) -> Diagnostics:
+    """Costs a few passes over the panel, so that every fit can afford it.
+
+    Args:
+        panel: With only the regressors that were kept.
+        slopes: The estimate of β.
+        rows: Those of the first objective, if it has any.
+        gamma: Step 2. An estimator that has one needs exchangeable regressors.
+        needs_continuous: Whether identification rests on a continuous regressor.
+    """
+    names, is_panel = panel.names, not panel.is_cross_section
+    matches = rows.matches if rows else None
+    values, entity = (rows.values, rows.entity) if rows else _changes(panel)
+    variation = measure_variation(values, individual_weights(panel)[entity], slopes)
+    measures = measure_dynamics(panel, variation.scales) if is_panel else [Dynamics()] * len(names)
+    dynamics = dict(zip(names, measures, strict=True))
+
+    stages, pools, warnings = row_stages(panel), [], list[str]()
+    remedy = "Use more data or fewer regressors."
+    if gamma is not None:
+        warnings += advice.on_exchangeability(dynamics)
+        remedy = "Use more periods or fewer regressors, or compare with HKLogit."
+    if matches is not None:
+        stages += (
+            Stage("terms before matching", matches.n_terms),
+            Stage("matched terms", matches.n_matched),
+        )
+        warnings += advice.on_matching(dynamics)
+        remedy = "Widen the bandwidth, use fewer regressors, or compare with TwoStepMaxScore."
+    if needs_continuous and (len(names) > 1 or gamma or matches):  # else it is only a sign
+        warnings += advice.on_variation(names, variation)
+    if rows is not None:
+        pools.append(measure_pool("informative pairs" if is_panel else "informative rows", rows))
+        stages.append(pools[-1].stage)
+        warnings += advice.on_pool(pools[-1], len(rows.names), "the coefficients", remedy)
+    if gamma is not None:
+        pools.append(measure_pool("matched terms", gamma.rows))
+        stages += Stage("step-2 terms", gamma.matches.n_terms), pools[-1].stage
+        remedy = 'Widen the bandwidth, and see how much it matters with plot("bandwidth").'
+        warnings += advice.on_pool(pools[-1], 1, "the lagged outcome's coefficient", remedy)
+
+    columns = zip(
+        names, variation.distinct, variation.continuous, variation.index_shares, strict=True
+    )
+    regressors = (
+        Regressor(*column, found.trend.value, found.common.value, found.persistence.value)
+        for column, found in zip(columns, measures, strict=True)
+    )
+    concentrations = tuple(pool.concentration for pool in pools)
+    return Diagnostics(
+        tuple(warnings), tuple(stages), concentrations, tuple(regressors), gamma is not None
+    )
+
+
+def _changes(panel: Panel) -> tuple[FloatArray, IntArray]:
+    """The regressors' changes from each row to the individual's next, and whose they are."""
+    later = np.delete(np.arange(len(panel.y)), panel.starts[:-1])
+    entity = np.arange(panel.n_entities, dtype=np.int64).repeat(np.diff(panel.starts) - 1)
+    return np.nan_to_num(panel.x[later] - panel.x[later - 1]), entity

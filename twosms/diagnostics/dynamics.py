@@ -1,0 +1,155 @@
+"""How each regressor moves over time, within individuals.
+
+Every measure has mean zero if the regressor is exchangeable over an individual's periods. Each is
+judged against its own terms' sum of squares, so heavy tails and rare dummies raise no false alarm.
+The panel is read in blocks of whole individuals, which keeps the extra memory small.
+"""
+
+import math
+from collections.abc import Iterator
+from dataclasses import dataclass
+from itertools import pairwise
+
+import numpy as np
+
+from twosms._util.typing import FloatArray, IntArray
+from twosms.data import Panel
+
+_BLOCK_ROWS = 16_384
+_PERIOD_BINS = 512  # a power of two; periods this far apart share a bin, which costs only power
+_CLEAR_Z = 4.5
+
+
+@dataclass(frozen=True)
+class Measure:
+    value: float = math.nan
+    clear: bool = False
+    """Whether chance can be ruled out as the reason that it differs from zero."""
+
+    def exceeds(self, limit: float) -> bool:
+        return self.clear and abs(self.value) > limit
+
+
+@dataclass(frozen=True)
+class Dynamics:
+    trend: Measure = Measure()
+    """The correlation with time."""
+    common: Measure = Measure()
+    """The share of the squared one-period changes that the periods' mean changes explain."""
+    persistence: Measure = Measure()
+    """E(x[t] − x[t−2])² / E(x[t] − x[t−1])² − 1: the ρ of an AR(1), whatever the fixed effect."""
+
+
+def measure_dynamics(panel: Panel, scales: FloatArray) -> list[Dynamics]:
+    """One entry a regressor. The scales are rough sizes, which keep fourth powers in range."""
+    sums = [_Sums() for _ in panel.names]
+    with np.errstate(all="ignore"):
+        for rows, owner in _blocks(panel.starts):
+            period = panel.period[rows]
+            complete = _Calendar(period, owner)
+            for j, total in enumerate(sums):
+                x = panel.x[rows, j] * (1 / scales[j])
+                missing = np.isnan(x)
+                if not missing.any():
+                    total.add(x, complete)
+                elif len(kept := np.flatnonzero(~missing)):
+                    total.add(x[kept], _Calendar(period[kept], owner[kept]))
+        return [Dynamics(total.trend(), total.common(), total.persistence()) for total in sums]
+
+
+def _blocks(starts: IntArray) -> Iterator[tuple[slice, IntArray]]:
+    """The rows of each block, and the individual of each row, counted from zero."""
+    cuts = starts.searchsorted(np.arange(0, starts[-1], _BLOCK_ROWS)).tolist()
+    for first, last in pairwise([*cuts, len(starts) - 1]):
+        if last > first:
+            lengths = starts[first + 1 : last + 1] - starts[first:last]
+            yield slice(starts[first], starts[last]), np.arange(last - first).repeat(lengths)
+
+
+class _Calendar:
+    """When the rows of a block were observed: the part of the work that regressors share."""
+
+    def __init__(self, period: IntArray, owner: IntArray) -> None:
+        self._owner, self._weights = owner, 1 / np.bincount(owner)
+        self.time = self.demeaned(period.astype(np.float64))
+        self.time_squares = _dot(self.time, self.time)
+        follows = (period[1:] - period[:-1] == 1) & (owner[1:] == owner[:-1])
+        self.steps = follows.astype(np.float64)
+        """One where the next row is the same individual's next period, else zero."""
+        self.double_steps = self.steps[1:] * self.steps[:-1]
+        self._bins = period[1:] & (_PERIOD_BINS - 1)
+        self.steps_by_period = self.by_period(self.steps)
+
+    def demeaned(self, values: FloatArray) -> FloatArray:
+        means: FloatArray = np.bincount(self._owner, values) * self._weights
+        spread = means.take(self._owner)
+        return np.subtract(values, spread, out=spread)
+
+    def by_period(self, changes: FloatArray) -> FloatArray:
+        return np.bincount(self._bins, changes, _PERIOD_BINS).astype(np.float64, copy=False)
+
+
+class _Sums:
+    """Running sums for one regressor."""
+
+    def __init__(self) -> None:
+        self._trend = np.zeros(4)
+        self._changes = np.zeros((3, _PERIOD_BINS))
+        self._persistence = np.zeros(3)
+
+    def add(self, x: FloatArray, calendar: _Calendar) -> None:
+        self._add_levels(calendar.demeaned(x), calendar)
+        self._add_changes(x[1:] - x[:-1], calendar)
+
+    # Both work in place: fresh memory costs more here than the arithmetic.
+
+    def _add_levels(self, level: FloatArray, calendar: _Calendar) -> None:
+        squares = _dot(level, level)
+        product = np.multiply(level, calendar.time, out=level)
+        self._trend += product.sum(), _dot(product, product), squares, calendar.time_squares
+
+    def _add_changes(self, change: FloatArray, calendar: _Calendar) -> None:
+        change *= calendar.steps
+        self._changes[0] += calendar.steps_by_period
+        self._changes[1] += calendar.by_period(change)
+        excess = change[1:] * change[:-1]
+        square = np.square(change, out=change)
+        self._changes[2] += calendar.by_period(square)
+
+        short = square[1:] + square[:-1]
+        short *= calendar.double_steps
+        excess *= 4
+        excess += short  # now 2 (two-period change)² − short
+        self._persistence += excess.sum(), _dot(excess, excess), short.sum()
+
+    def trend(self) -> Measure:
+        total, spread, x_squares, time_squares = self._trend.tolist()
+        return _ratio(total, spread, math.sqrt(x_squares * time_squares))
+
+    def persistence(self) -> Measure:
+        return _ratio(*self._persistence.tolist())
+
+    def common(self) -> Measure:
+        periods = self._changes.take(self._changes[2].nonzero()[0], axis=1).T.tolist()
+        scale = sum(squares for _, _, squares in periods)
+        if not 0 < scale < math.inf:
+            return Measure()
+        # Products of two different individuals' changes: a period with one individual adds nothing.
+        shared = sum((total * total - squares) / max(n - 1, 1) for n, total, squares in periods)
+        chi_squared = sum(total * total / squares for _, total, squares in periods)
+        # The chi-squared tail bound of Laurent and Massart at exp(−10), widened because
+        # neighbouring changes are correlated.
+        chance = len(periods) + math.sqrt(60 * len(periods)) + 40
+        return Measure(min(max(shared / scale, 0.0), 1.0), chi_squared > chance)
+
+
+def _ratio(total: float, sum_of_squares: float, scale: float) -> Measure:
+    """A sum over its scale, within ±1."""
+    if not 0 < scale < math.inf:
+        return Measure()
+    return Measure(min(max(total / scale, -1.0), 1.0), abs(total) > _CLEAR_Z * sum_of_squares**0.5)
+
+
+def _dot(left: FloatArray, right: FloatArray) -> float:
+    """Not through BLAS, whose threads are slow to wake and would change the rounding."""
+    return float(np.einsum("i,i", left, right))

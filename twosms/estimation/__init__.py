@@ -1,0 +1,1 @@
+"""Signed rows become an estimate, on the one normalisation."""

@@ -1,0 +1,102 @@
+"""The direction that maximises a weighted score: step 1, and the whole of a one-step estimator."""
+
+from dataclasses import dataclass, replace
+from functools import cached_property
+
+import numpy as np
+
+from twosms import _core
+from twosms._util.products import index_of, on_axes
+from twosms._util.typing import FloatArray
+from twosms.errors import DataError
+from twosms.estimation.estimate import Estimate
+from twosms.estimation.normalization import Normalization
+from twosms.estimation.profiles import profiles
+from twosms.search.options import DifferentialEvolution, Solver
+from twosms.search.solution import Solution
+from twosms.terms.rows import Rows
+
+
+@dataclass(frozen=True, eq=False, kw_only=True)
+class Direction(Estimate):
+    rows: Rows
+    solver: Solver
+    walls: FloatArray
+    """The bounds, as rows w with w · coef > 0, for the sign that the ±1 took."""
+    held: tuple[int, ...]
+    """The coefficients that would lie outside the bounds, if they were free."""
+
+    @cached_property
+    def index(self) -> FloatArray:
+        return index_of(self.rows.values, self.coef)
+
+    @cached_property
+    def point(self) -> FloatArray:
+        """The estimate as a unit vector on the whitened axes."""
+        return self.rows.whiten(self.coef)
+
+    @cached_property
+    def stretch(self) -> float:
+        """The whitened index over the reported one."""
+        return float(self.normalization.size(self.rows.unwhiten(self.point)))
+
+    @property
+    def whitened_walls(self) -> FloatArray:
+        return on_axes(self.walls, self.rows.axes)
+
+    @cached_property
+    def unbounded(self) -> dict[int, float]:
+        """The coefficients that can grow for ever and change no row's sign, and which way."""
+        scale, values = self.normalization, self.rows.values
+        agreement = np.sign(values) * np.sign(self.index)[:, None]
+        ways = (agreement.min(axis=0) >= 0).astype(float) - (agreement.max(axis=0) <= 0)
+        return {
+            j: way
+            for j, way in enumerate(ways.tolist())
+            if way and j != scale.fixed and np.isinf(scale.limits[way > 0])
+        }
+
+    def profiles(self) -> FloatArray:
+        if self.smoothing is None:
+            return profiles(self.rows, self.coef)
+        return profiles(self.rows, self.coef, _core.Link.smooth_sign, self.smoothing / self.stretch)
+
+
+def best_direction(rows: Rows, scale: Normalization, solver: Solver, n_threads: int) -> Direction:
+    """Maximises Σ w sgn(row · b). Bounds enter only if the free maximum breaks them."""
+
+    def solve(walls: FloatArray) -> Solution:
+        weights = rows.weights[None]
+        return Solution(
+            *_core.maximize(rows.values, walls, weights, solver._compiled(), n_threads)[0]
+        )
+
+    k = len(rows.names)
+    solution, boxes = solve(np.empty((0, k))), scale.boxes(k)
+    if held := scale.outside(solution.coef):
+        found = [solve(walls) for walls in boxes]
+        best = max(found, key=lambda each: each.score)
+        bound = max(each.upper_bound for each in found)
+        solution = replace(best, upper_bound=bound, certified=best.score == bound)
+    exact = "exact sweep" if k <= 2 else "branch and bound"
+    return Direction(
+        names=rows.names,
+        coef=on_scale(solution.coef, scale),
+        normalization=scale,
+        search="differential evolution" if isinstance(solver, DifferentialEvolution) else exact,
+        rows=rows,
+        solution=solution,
+        warnings=rows.warnings,
+        solver=solver,
+        walls=max(boxes, key=lambda box: int((index_of(box, solution.coef) > 0).sum())),
+        held=held,
+    )
+
+
+def on_scale(coef: FloatArray, scale: Normalization) -> FloatArray:
+    if scale.size(coef) < 1e-300:
+        raise DataError(
+            "The coefficient that sets the scale is estimated as zero. Normalise on a "
+            "regressor that matters for the outcome."
+        )
+    return scale.apply(coef)

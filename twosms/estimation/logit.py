@@ -1,0 +1,74 @@
+"""The maximum of a weighted logit likelihood on signed rows."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+
+import numpy as np
+
+from twosms import _core
+from twosms._util.outliers import tamed
+from twosms._util.products import lengths
+from twosms._util.typing import FloatArray
+from twosms.errors import DataError, DataWarning
+from twosms.estimation.estimate import Estimate
+from twosms.estimation.normalization import Normalization
+from twosms.estimation.profiles import profiles
+from twosms.terms.rows import Rows
+
+FIRST_STEP = 10.0
+"""The longest step that Newton's method starts with, on the whitened scale."""
+
+
+@dataclass(frozen=True, eq=False, kw_only=True)
+class Logit(Estimate):
+    rows: Rows
+    point: FloatArray
+    """The estimate on the whitened axes."""
+
+    def profiles(self) -> FloatArray:
+        return profiles(self.rows, self.coef, _core.Link.logit)
+
+
+def best_logit(rows: Rows, regressors: tuple[str, ...]) -> Logit:
+    """Maximises Σ w log Λ(row · b), on the logit's own scale."""
+    k = len(rows.names)
+    # The sum of the rows has a part in the cone where none is wrong only if that cone has a point.
+    unit_rows = rows.z / lengths(rows.z)[:, None]
+    total = unit_rows.sum(axis=0)
+    escape = _core.project_on_cone(unit_rows, total / max(float(lengths(total[None])[0]), 1e-300))
+    if np.abs(escape).max() > 1e-9:
+        raise _separation(rows, escape)
+    point, converged = _core.peak(
+        _core.Link.logit, rows.z, rows.weights, np.empty((0, k)), np.zeros(k), FIRST_STEP, 0
+    )
+    if not converged:
+        raise _separation(rows, point)
+    return Logit(
+        names=rows.names,
+        coef=rows.unwhiten(point),
+        normalization=Normalization(regressors, False),
+        search="Newton",
+        rows=rows,
+        warnings=(*rows.warnings, *_extreme_values(rows, regressors)),
+        point=point,
+    )
+
+
+def _extreme_values(rows: Rows, regressors: tuple[str, ...]) -> Iterator[DataWarning]:
+    for name, column in zip(regressors, rows.values.T, strict=False):
+        if count := int((tamed(column) != column).sum()):
+            yield DataWarning(
+                f"{name} changes by an extreme amount in {count:,} of the matched pairs. One such "
+                "pair can decide a logit's estimates. Set any code for unknown to NaN, take "
+                "logarithms, or use HKMaxScore."
+            )
+
+
+def _separation(rows: Rows, escape: FloatArray) -> DataError:
+    parts = np.abs(rows.unwhiten(escape)) * np.abs(rows.values).mean(axis=0)
+    culprits = [rows.names[j] for j in np.flatnonzero(parts > 1e-6 * parts.max())]
+    return DataError(
+        f"Separation: {', '.join(culprits)} can predict the {rows.n_pairs:,} matched pairs "
+        "without an error, so the logit's estimate is infinite. Give a larger bandwidth, leave "
+        "out a regressor, or use HKMaxScore."
+    )

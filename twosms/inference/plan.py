@@ -1,0 +1,172 @@
+"""Which intervals a fit was asked for, and where their draws are computed."""
+
+import numbers
+import secrets
+import time
+from collections.abc import Iterable, Iterator, Sequence
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from twosms import _core
+from twosms._util.checks import one_of, thread_count
+from twosms._util.typing import FloatArray
+from twosms.errors import OptionError
+from twosms.inference.bootstrap import Bootstrap, Weighting
+from twosms.inference.m_out_of_n import MOutOfNBootstrap
+from twosms.inference.numerical import NumericalBootstrap
+from twosms.inference.ordinary import OrdinaryBootstrap
+from twosms.inference.reshaped import ReshapedBootstrap
+from twosms.inference.steps import Step
+from twosms.inference.units import Units
+
+Inference = str | Bootstrap | None
+Rng = int | np.random.Generator | np.random.SeedSequence | None
+
+METHODS: dict[str, Bootstrap] = {
+    "reshaped": ReshapedBootstrap(),
+    "numerical": NumericalBootstrap(),
+    "m_out_of_n": MOutOfNBootstrap(),
+    "ordinary": OrdinaryBootstrap(),
+}
+CHUNK_TERMS = 2_000_000
+"""Draws times terms in one chunk: enough to keep threads busy, few enough to show progress."""
+QUIET_SECONDS = 2.0
+KEY_SEEDS = range(8 * 10**19, 8 * 10**19 + 2**63)
+"""Seeds that stand for the core's keys, in order. They let a number repeat a Generator's draws."""
+
+
+@dataclass(frozen=True)
+class Plan:
+    """Only the method and the seed affect the values of the draws."""
+
+    method: Bootstrap | None
+    """None for no intervals."""
+    auto: bool
+    """Whether the user left the method to the estimator."""
+    seed: int
+    """As `rng=`, it repeats the draws."""
+    n_threads: int
+    n_jobs: int | None
+    progress: bool
+
+    @classmethod
+    def of(
+        cls,
+        inference: object,
+        rng: object,
+        n_threads: object,
+        n_jobs: Any,
+        progress: object,
+        *,
+        smooth: bool = False,
+    ) -> "Plan":
+        """From the arguments of a fit, whose objective is smooth or else a count of signs."""
+        method = _choose_method(inference, smooth)
+        if not isinstance(progress, bool | np.bool_):
+            raise OptionError(f"progress must be True or False, not {progress!r}.")
+        if n_jobs is not None and (not isinstance(n_jobs, numbers.Integral) or n_jobs == 0):
+            raise OptionError(f"n_jobs must be None, a number of processes or -1, not {n_jobs!r}.")
+        jobs = None if n_jobs is None else int(n_jobs)
+        auto = inference == "auto"
+        return cls(method, auto, _seed(rng), thread_count(n_threads), jobs, bool(progress))
+
+    def draw(self, method: Bootstrap, units: Units, steps: Sequence[Step]) -> FloatArray:
+        """One draw a row, with the estimates of the steps side by side."""
+        key = KEY_SEEDS.index(self.seed) if self.seed in KEY_SEEDS else _key(self.seed)
+        job = _Job(steps, key, units.count, units.active, method._weighting(units.count))
+        if self.n_jobs is None:
+            n_terms = sum(len(step.unit) for step in steps)
+            size = max(8 * self.n_threads, CHUNK_TERMS // n_terms)
+            chunks = job.run(_split(method.draws, size), self.n_threads)
+        else:
+            chunks = _through_joblib(job, method.draws, self.n_jobs)
+        return np.vstack(list(_with_bar(chunks, method) if self.progress else chunks))
+
+
+def _choose_method(inference: object, smooth: bool) -> Bootstrap | None:
+    if inference is None:
+        return None
+    if isinstance(inference, Bootstrap):
+        method = inference
+    elif (name := one_of("inference", inference, ["auto", *METHODS])) == "auto":
+        method = METHODS["ordinary" if smooth else "reshaped"]
+    else:
+        method = METHODS[name]
+    if smooth and not isinstance(method, OrdinaryBootstrap):
+        raise OptionError(
+            f"The {method._title} is built for unsmoothed scores. For this estimator, inference "
+            "must be 'auto', 'ordinary', None or an OrdinaryBootstrap."
+        )
+    return method
+
+
+def _seed(rng: object) -> int:
+    if rng is None:
+        return secrets.randbelow(10**12)
+    key = _key(rng)
+    return int(rng) if isinstance(rng, numbers.Integral) else KEY_SEEDS[key]
+
+
+def _key(rng: Any) -> int:
+    """What the core's own generator starts from."""
+    try:
+        return int(np.random.default_rng(rng).integers(2**63))
+    except (TypeError, ValueError):
+        raise OptionError(
+            f"rng must be None, a non-negative integer or a NumPy Generator, not {rng!r}."
+        ) from None
+
+
+@dataclass(frozen=True, eq=False)
+class _Job:
+    steps: Sequence[Step]
+    key: int
+    n_units: int
+    n_active: int
+    weighting: Weighting
+
+    def run(self, chunks: Iterable[range], n_threads: int) -> Iterator[FloatArray]:
+        steps = [step.compile() for step in self.steps]
+        resampling = _core.Resampling(self.key, self.n_units, self.n_active, *self.weighting)
+        for chunk in chunks:
+            yield _core.run_draws(steps, resampling, chunk.start, len(chunk), n_threads)
+
+    def run_alone(self, chunk: range) -> FloatArray:
+        return next(self.run([chunk], n_threads=1))
+
+
+def _split(count: int, size: int) -> list[range]:
+    return [range(first, min(first + size, count)) for first in range(0, count, size)]
+
+
+def _through_joblib(job: _Job, count: int, n_jobs: int) -> Iterator[FloatArray]:
+    import joblib
+
+    chunks = _split(count, 1 + count // (4 * max(1, joblib.effective_n_jobs(n_jobs))))
+    try:
+        parallel = joblib.Parallel(n_jobs, return_as="generator")
+    except ValueError:  # a back end that hands back nothing until all is done
+        parallel = joblib.Parallel(n_jobs)
+    yield from parallel(joblib.delayed(job.run_alone)(chunk) for chunk in chunks)
+
+
+def _with_bar(chunks: Iterator[FloatArray], method: Bootstrap) -> Iterator[FloatArray]:
+    """Passes the chunks on, and shows a bar once the work has proved to be long."""
+    start, done = time.monotonic(), 0
+    for chunk in chunks:
+        yield chunk
+        done += len(chunk)
+        if done < method.draws and time.monotonic() - start > QUIET_SECONDS:
+            break
+    else:
+        return
+    from tqdm import tqdm
+
+    with tqdm(
+        desc=method._title, total=method.draws, initial=done, unit="draw", leave=False
+    ) as bar:
+        for chunk in chunks:
+            yield chunk
+            bar.update(len(chunk))

@@ -1,0 +1,86 @@
+"""The arguments of a maximum score fit, which are checked before any work starts."""
+
+from abc import ABC, abstractmethod
+
+from twosms.estimation.normalization import Normalization
+from twosms.inference.plan import Inference, Plan, Rng
+from twosms.models.base import Model
+from twosms.results.results import Results
+from twosms.search.options import Solver, choose_solver
+from twosms.terms.matching import Matching
+
+
+class DynamicScoreModel(Model, ABC):
+    """A score with the lagged outcome in it, whose terms are matched."""
+
+    _smooth = False
+
+    def fit(
+        self,
+        inference: Inference = "auto",
+        *,
+        solver: str | Solver = "auto",
+        bandwidth: float | None = None,
+        kernel: str = "epanechnikov",
+        terms: str = "all",
+        normalize: bool | str = True,
+        bounds: tuple[float, float] | None = None,
+        rng: Rng = None,
+        n_threads: int | None = None,
+        n_jobs: int | None = None,
+        progress: bool = True,
+    ) -> Results:
+        """Estimate β and γ, with intervals.
+
+        Args:
+            inference: "auto" for the estimator's best method; "ordinary", "reshaped", "numerical"
+                or "m_out_of_n"; an options object; or None for no intervals.
+            solver: "auto" (certifies within a work budget), "exact", "de", or an options object.
+            bandwidth: How far apart matched periods may be: on the reported index, or for
+                `HKMaxScore` in standard deviations of each regressor.
+            kernel: "epanechnikov", "uniform", "triangular", "biweight", "triweight" or "tricube".
+            terms: Match "all" pairs of periods, or only "adjacent" ones.
+            normalize: True for β of unit norm, or the regressor whose coefficient is ±1.
+            bounds: (low, high) for γ and the other coefficients; needs a name in `normalize`.
+            rng: A seed or Generator for the draws. The estimates never depend on it.
+            n_threads: By default, all the cores that this process may use.
+            n_jobs: Spread the draws over this many joblib workers, in place of threads.
+            progress: Whether to show a bar when the draws take more than two seconds.
+        """
+        return self._fit(
+            Matching(bandwidth, kernel, terms),
+            Normalization.of(self._panel.names, normalize, bounds),
+            choose_solver(solver),
+            Plan.of(inference, rng, n_threads, n_jobs, progress, smooth=self._smooth),
+        )
+
+    @abstractmethod
+    def _fit(
+        self, matching: Matching, scale: Normalization, solver: Solver, plan: Plan
+    ) -> Results: ...
+
+
+class StaticScoreModel(Model, ABC):
+    """A score without a lag, which therefore matches nothing."""
+
+    def fit(
+        self,
+        inference: Inference = "auto",
+        *,
+        solver: str | Solver = "auto",
+        normalize: bool | str = True,
+        bounds: tuple[float, float] | None = None,
+        rng: Rng = None,
+        n_threads: int | None = None,
+        n_jobs: int | None = None,
+        progress: bool = True,
+    ) -> Results:
+        """Estimate β, with intervals. The arguments are those of `TwoStepMaxScore.fit`."""
+        return self._fit(
+            Normalization.of(self._panel.names, normalize, bounds),
+            choose_solver(solver),
+            Plan.of(inference, rng, n_threads, n_jobs, progress),
+        )
+
+    @abstractmethod
+    def _fit(self, scale: Normalization, solver: Solver, plan: Plan) -> Results: ...

@@ -1,0 +1,32 @@
+"""A report that prints as text, HTML or LaTeX."""
+
+from collections.abc import Iterable
+
+from twosms.tables import html, latex, text
+from twosms.tables.blocks import Block, Table
+
+
+class Summary:
+    """Prints as text, and shows as HTML in a notebook. Names appear as they were typed."""
+
+    def __init__(self, title: str, blocks: Iterable[Block]) -> None:
+        self._title = title
+        self._blocks = [block for block in blocks if isinstance(block, Table) or block.sentences]
+
+    def as_text(self) -> str:
+        """Plain text, for a font of fixed width."""
+        return text.render(self._title, self._blocks)
+
+    def as_html(self) -> str:
+        """An HTML fragment."""
+        return html.render(self._title, self._blocks)
+
+    def as_latex(self) -> str:
+        """A LaTeX fragment that needs booktabs, and may go inside a `table` environment."""
+        return latex.render(self._title, self._blocks)
+
+    def __repr__(self) -> str:
+        return self.as_text()
+
+    def _repr_html_(self) -> str:
+        return self.as_html()

@@ -1,0 +1,1 @@
+"""A panel becomes signed rows: pairs of periods, checked and, where need be, matched."""

@@ -1,0 +1,84 @@
+"""How near two periods' regressors must be for Honoré and Kyriazidou to match them."""
+
+import math
+
+import numpy as np
+
+from twosms._util.typing import BoolArray, FloatArray, IntArray
+from twosms._util.weights import effective_size, weighted_std
+from twosms.data import Panel
+from twosms.terms.pairs import Terms, individual_weights
+
+LEEWAY = 1.3
+"""How far a regressor's whole spread may exceed its spread within individuals before the default
+narrows. Five periods with an autocorrelation of one half, as in the paper, stay just inside it."""
+TOO_UNEVEN = 5.0
+"""To narrow for a regressor whose excess is this many times another's would leave few matches."""
+
+
+def spreads(panel: Panel, terms: Terms) -> FloatArray:
+    """Each regressor's standard deviation: the unit of the bandwidth."""
+    used, entity = _used_rows(panel, terms)
+    weights = individual_weights(panel)[entity]
+    return np.array([weighted_std(column[used], weights) for column in panel.x.T])
+
+
+def default_bandwidth(
+    panel: Panel, terms: Terms, spread: FloatArray, exact: BoolArray
+) -> tuple[float, list[str]]:
+    """The paper's 3 n**(-1 / (4 + k)), narrowed if the spreads overstate how regressors change.
+
+    Otherwise pairs would match whose regressors are far apart, which biases γ towards zero. Also
+    returns a warning about each regressor for which that remains so.
+    """
+    weights = individual_weights(panel)
+    bandwidth = 3 * math.pow(effective_size(weights), -1 / (4 + int((~exact).sum())))
+    used, entity = _used_rows(panel, terms)
+    excess = {
+        name: max(1.0, float(spread[j]) / _spread_within(panel.x[used, j], entity, weights))
+        for j, name in enumerate(panel.names)
+        if not exact[j] and _can_match(terms.gaps[:, j])
+    }
+    if not excess:
+        return bandwidth, []
+    limit = TOO_UNEVEN * min(excess.values())
+    served = [ratio for ratio in excess.values() if ratio <= limit]
+    # The bias grows with the sum of the squared widths, hence the root mean square.
+    factor = min(1.0, LEEWAY * math.sqrt(len(served)) / math.hypot(*served))
+    loose = [_hardly_matched(name, ratio) for name, ratio in excess.items() if ratio > limit]
+    return factor * bandwidth, loose
+
+
+def _used_rows(panel: Panel, terms: Terms) -> tuple[BoolArray, IntArray]:
+    """The rows whose regressors a term can use, and the individual of each."""
+    has_terms = np.bincount(terms.entity, minlength=panel.n_entities) > 0
+    used = np.repeat(has_terms, np.diff(panel.starts))
+    used[panel.starts[:-1]] = False
+    return used, np.repeat(np.arange(panel.n_entities), np.diff(panel.starts))[used]
+
+
+def _can_match(gaps: FloatArray) -> bool:
+    """No bandwidth helps a regressor that mostly drifts, such as age."""
+    return bool(abs(gaps.mean()) < gaps.std())
+
+
+def _spread_within(values: FloatArray, entity: IntArray, weights: FloatArray) -> float:
+    """The standard deviation within individuals who change, with the top hundredth clipped."""
+    known = ~np.isnan(values)
+    members, first, entity, counts = np.unique(
+        entity[known], return_index=True, return_inverse=True, return_counts=True
+    )
+    changes = values[known] - values[known][first][entity]  # exactly zero where nothing changes
+    sizes = np.abs(changes - (np.bincount(entity, changes) / counts)[entity])
+    clipped = np.minimum(sizes, np.quantile(sizes[sizes > 0], 0.99))
+    weights = weights[members]
+    freedom = (weights * (counts - 1))[np.bincount(entity, sizes) > 0].sum()
+    return math.sqrt((weights[entity] * clipped**2).sum() / freedom)
+
+
+def _hardly_matched(name: str, ratio: float) -> str:
+    return (
+        f"{name} is hardly matched, which can bias γ towards zero: its standard deviation, the "
+        f"unit of the bandwidth, is {ratio:,.0f} times its usual spread within individuals. Check "
+        "it for extreme values, and subtract each individual's mean, which the effects absorb."
+    )

@@ -1,0 +1,76 @@
+"""The pairs of Honoré and Kyriazidou (2000), which are matched on every regressor."""
+
+from collections.abc import Collection
+from dataclasses import replace
+
+import numpy as np
+
+from twosms import _core
+from twosms._util.typing import BoolArray, FloatArray
+from twosms.data import Panel
+from twosms.errors import DataError, IdentificationWarning
+from twosms.terms.collinearity import drop_columns, redundant_columns
+from twosms.terms.hk_bandwidth import default_bandwidth, spreads
+from twosms.terms.matching import Matches, Matching
+from twosms.terms.pairs import Terms, informative_terms, lag_name
+from twosms.terms.rows import Rows
+
+FEW_VALUES = 10
+
+
+def matched_pairs(
+    panel: Panel,
+    kind: _core.TermKind,
+    matching: Matching,
+    discrete: Collection[str] | None,
+    limit: int,
+) -> tuple[Panel, Rows]:
+    """The regressors that are kept, and rows with a column for each of them and for the lag."""
+    panel, terms = informative_terms(panel, kind, limit, matching.adjacent_only)
+    exact = _matched_exactly(panel, terms, discrete)
+    spread = spreads(panel, terms)
+    if matching.bandwidth is None:
+        bandwidth, loose = default_bandwidth(panel, terms, spread, exact)
+    else:
+        bandwidth, loose = matching.bandwidth, []
+    widths = np.where(exact, 1e-9, bandwidth) * spread
+    weights = terms.weights * _core.kernel_weights(matching.shape, terms.gaps, widths)
+
+    matched = weights > 0
+    if not terms.lag[matched].any():
+        raise DataError(_why_unmatched(panel, terms, widths, int(matched.sum())))
+    if names := [name for name, flag in zip(panel.names, exact, strict=True) if flag]:
+        panel = replace(panel, notes=(*panel.notes, f"Matched exactly on {', '.join(names)}."))
+    values = np.column_stack([terms.rows[matched], terms.lag[matched]])
+    if redundant := redundant_columns(values, last_first=True):
+        panel = drop_columns(panel, redundant, values, "matched pairs")
+        values = np.delete(values, redundant, axis=1)
+
+    rows = Rows.of((*panel.names, lag_name(panel)), values, weights[matched], terms.entity[matched])
+    matches = Matches(
+        bandwidth, matching.kernel, matching.terms, len(weights), len(values), on_index=False
+    )
+    return panel, replace(rows, matches=matches, warnings=tuple(map(IdentificationWarning, loose)))
+
+
+def _matched_exactly(panel: Panel, terms: Terms, discrete: Collection[str] | None) -> BoolArray:
+    if discrete is not None:
+        return np.array([name in discrete for name in panel.names])
+    few_values = np.array([_has_few_values(column) for column in panel.x.T])
+    return np.asarray(few_values & (terms.gaps == 0).any(axis=0))  # a trend never repeats
+
+
+def _has_few_values(column: FloatArray) -> bool:
+    return all(
+        len(np.unique(part[~np.isnan(part)])) <= FEW_VALUES for part in (column[:200], column)
+    )
+
+
+def _why_unmatched(panel: Panel, terms: Terms, widths: FloatArray, n_matched: int) -> str:
+    shares = (np.abs(terms.gaps) < widths).mean(axis=0)
+    return (
+        f"{n_matched:,} of {len(terms.lag):,} pairs of periods match on the regressors, and none "
+        f"of those is informative about γ. The hardest to match is "
+        f"{panel.names[int(shares.argmin())]} ({shares.min():.1%} of pairs). Give a larger "
+        "bandwidth, change discrete=, or leave out any regressor that trends."
+    )
