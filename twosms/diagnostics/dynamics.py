@@ -14,6 +14,7 @@ import numpy as np
 
 from twosms._util.typing import FloatArray, IntArray
 from twosms.data import Panel
+from twosms.terms.pairs import individual_weights
 
 _BLOCK_ROWS = 16_384
 _PERIOD_BINS = 512  # a power of two; periods this far apart share a bin, which costs only power
@@ -43,45 +44,53 @@ class Dynamics:
 def measure_dynamics(panel: Panel, scales: FloatArray) -> list[Dynamics]:
     """One entry a regressor. The scales are rough sizes, which keep fourth powers in range."""
     sums = [_Sums() for _ in panel.names]
+    weights = individual_weights(panel)
     with np.errstate(all="ignore"):
-        for rows, owner in _blocks(panel.starts):
-            period = panel.period[rows]
-            complete = _Calendar(period, owner)
+        for rows, members, owner in _blocks(panel.starts):
+            period, own = panel.period[rows], weights[members]
+            complete = _Calendar(period, owner, own)
             for j, total in enumerate(sums):
                 x = panel.x[rows, j] * (1 / scales[j])
                 missing = np.isnan(x)
                 if not missing.any():
                     total.add(x, complete)
                 elif len(kept := np.flatnonzero(~missing)):
-                    total.add(x[kept], _Calendar(period[kept], owner[kept]))
+                    total.add(x[kept], _Calendar(period[kept], owner[kept], own))
         return [Dynamics(total.trend(), total.common(), total.persistence()) for total in sums]
 
 
-def _blocks(starts: IntArray) -> Iterator[tuple[slice, IntArray]]:
-    """The rows of each block, and the individual of each row, counted from zero."""
+def _blocks(starts: IntArray) -> Iterator[tuple[slice, slice, IntArray]]:
+    """The rows and the individuals of each block, and whose each row is, counted from zero."""
     cuts = starts.searchsorted(np.arange(0, starts[-1], _BLOCK_ROWS)).tolist()
     for first, last in pairwise([*cuts, len(starts) - 1]):
         if last > first:
             lengths = starts[first + 1 : last + 1] - starts[first:last]
-            yield slice(starts[first], starts[last]), np.arange(last - first).repeat(lengths)
+            yield (
+                slice(starts[first], starts[last]),
+                slice(first, last),
+                np.arange(last - first).repeat(lengths),
+            )
 
 
 class _Calendar:
     """When the rows of a block were observed: the part of the work that regressors share."""
 
-    def __init__(self, period: IntArray, owner: IntArray) -> None:
-        self._owner, self._weights = owner, 1 / np.bincount(owner)
-        self.time = self.demeaned(period.astype(np.float64))
+    def __init__(self, period: IntArray, owner: IntArray, weights: FloatArray) -> None:
+        self._owner, self._shares = owner, 1 / np.bincount(owner)
+        self.roots = np.sqrt(weights).take(owner)
+        """A product of two values that each carry this has its individual's sampling weight."""
+        self.time = self.demeaned(period * self.roots)
         self.time_squares = _dot(self.time, self.time)
         follows = (period[1:] - period[:-1] == 1) & (owner[1:] == owner[:-1])
         self.steps = follows.astype(np.float64)
         """One where the next row is the same individual's next period, else zero."""
         self.double_steps = self.steps[1:] * self.steps[:-1]
         self._bins = period[1:] & (_PERIOD_BINS - 1)
-        self.steps_by_period = self.by_period(self.steps)
+        self.weights = self.steps * self.roots[1:] ** 2
+        self.weights_by_period = self.by_period(self.weights), self.by_period(self.weights**2)
 
     def demeaned(self, values: FloatArray) -> FloatArray:
-        means: FloatArray = np.bincount(self._owner, values) * self._weights
+        means: FloatArray = np.bincount(self._owner, values) * self._shares
         spread = means.take(self._owner)
         return np.subtract(values, spread, out=spread)
 
@@ -94,10 +103,11 @@ class _Sums:
 
     def __init__(self) -> None:
         self._trend = np.zeros(4)
-        self._changes = np.zeros((3, _PERIOD_BINS))
+        self._changes = np.zeros((5, _PERIOD_BINS))
         self._persistence = np.zeros(3)
 
     def add(self, x: FloatArray, calendar: _Calendar) -> None:
+        x *= calendar.roots
         self._add_levels(calendar.demeaned(x), calendar)
         self._add_changes(x[1:] - x[:-1], calendar)
 
@@ -110,11 +120,12 @@ class _Sums:
 
     def _add_changes(self, change: FloatArray, calendar: _Calendar) -> None:
         change *= calendar.steps
-        self._changes[0] += calendar.steps_by_period
-        self._changes[1] += calendar.by_period(change)
+        self._changes[:2] += calendar.weights_by_period
+        self._changes[2] += calendar.by_period(change * calendar.roots[1:])
         excess = change[1:] * change[:-1]
         square = np.square(change, out=change)
-        self._changes[2] += calendar.by_period(square)
+        self._changes[3] += calendar.by_period(square)
+        self._changes[4] += calendar.by_period(square * calendar.weights)
 
         short = square[1:] + square[:-1]
         short *= calendar.double_steps
@@ -130,17 +141,18 @@ class _Sums:
         return _ratio(*self._persistence.tolist())
 
     def common(self) -> Measure:
-        periods = self._changes.take(self._changes[2].nonzero()[0], axis=1).T.tolist()
-        scale = sum(squares for _, _, squares in periods)
-        if not 0 < scale < math.inf:
+        # For each period, with c for a change: Σ w, Σ w², Σ w c, Σ w c² and Σ w² c².
+        mass, own_mass, total, squares, own_squares = self._changes[:, self._changes[4] > 0]
+        if not 0 < (scale := squares.sum()) < math.inf:
             return Measure()
         # Products of two different individuals' changes: a period with one individual adds nothing.
-        shared = sum((total * total - squares) / max(n - 1, 1) for n, total, squares in periods)
-        chi_squared = sum(total * total / squares for _, total, squares in periods)
+        others = mass - own_mass / mass
+        shared = ((total**2 - own_squares) / others)[others > 1e-9 * mass].sum()
         # The chi-squared tail bound of Laurent and Massart at exp(−10), widened because
         # neighbouring changes are correlated.
-        chance = len(periods) + math.sqrt(60 * len(periods)) + 40
-        return Measure(min(max(shared / scale, 0.0), 1.0), chi_squared > chance)
+        chance = len(total) + math.sqrt(60 * len(total)) + 40
+        clear = (total**2 / own_squares).sum() > chance
+        return Measure(float(np.clip(shared / scale, 0.0, 1.0)), bool(clear))
 
 
 def _ratio(total: float, sum_of_squares: float, scale: float) -> Measure:
