@@ -180,3 +180,20 @@ def run_draws(
     steps: Sequence[Step], plan: Resampling, first: int, count: int, threads: int, /
 ) -> FloatArray:
     """One draw a row, with the estimates of each step side by side."""
+
+LONGEST_BLOCK: int
+
+def block_moments(
+    rows: FloatArray,
+    lags: int,
+    starts: IntArray,
+    outcomes: IntArray,
+    weights: FloatArray,
+    means: tuple[float, float],
+    coef: FloatArray,
+    groups: IntArray,
+    with_slopes: bool,
+    threads: int,
+    /,
+) -> tuple[FloatArray, FloatArray, FloatArray]:
+    """The dynamic logit's moments, slopes and fit for each group, as in histories/moments.hpp."""

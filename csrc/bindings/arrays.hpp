@@ -70,5 +70,6 @@ void bind_terms(py::module_& module);
 void bind_search(py::module_& module);
 void bind_smooth(py::module_& module);
 void bind_draws(py::module_& module);
+void bind_histories(py::module_& module);
 
 }  // namespace twosms::bindings

@@ -52,6 +52,41 @@ struct Columns {
 
 enum class Shape : uint8_t { epanechnikov, uniform, triangular, biweight, triweight, tricube };
 
+/// Blocks of the dynamic logit in one call, and the most periods that one has after its first.
+inline constexpr size_t kBlocksAtOnce = 8;
+inline constexpr size_t kLongestBlock = 12;
+
+/// Blocks of one length. Each array has rows of `kBlocksAtOnce` lanes, of which `count` are in use.
+struct BlockTile {
+    size_t count;
+    size_t periods;
+    size_t lags;
+    const double* first;      ///< y_0
+    const uint32_t* history;  ///< bit t - 1 is y_t
+    const double* index;      ///< x'β, a row for each period
+    const double* lag;        ///< γ_t = w'γ, likewise
+    const double* lag_terms;  ///< w, lags x periods
+};
+
+/// A distribution of exp(α) on a grid, for each first outcome.
+struct WorkingModel {
+    size_t count;
+    const double* odds;
+    const double* mass[2];
+};
+
+/// Rows of lanes. The axes are each period's index, and then each coefficient of the lag.
+struct BlockAnswers {
+    double* moments;  ///< a row for each axis
+    double* slopes;   ///< axes x axes; if it is null, `fit` is not written either
+    double* fit;      ///< the working model's chance of the history, given its number of ones
+};
+
+/// The scratch space of `block_moments`, in arrays with a row of lanes for each history.
+constexpr size_t block_arrays(size_t axes) {
+    return 6 + 2 * axes;
+}
+
 struct Kernels {
     const char* name;
 
@@ -91,6 +126,10 @@ struct Kernels {
     /// weights *= K(gaps / h), with K(0) = 1. Any count; consecutive gaps are `stride` apart.
     void (*match)(Shape shape, size_t count, const double* gaps, size_t stride, double h,
                   double* weights);
+
+    /// The dynamic logit's moments. `scratch` is aligned to a row of lanes.
+    void (*block_moments)(const BlockTile& tile, const WorkingModel& model, double* scratch,
+                          const BlockAnswers& out);
 };
 
 }  // namespace twosms

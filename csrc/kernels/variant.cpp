@@ -1,6 +1,7 @@
 // One variant of the kernels. The build compiles this file once per instruction set, and gives
 // each its own TWOSMS_VARIANT (a namespace), TWOSMS_VARIANT_NAME and TWOSMS_VECTOR_BYTES.
 #include "kernels/boxes.hpp"
+#include "kernels/differencing.hpp"
 #include "kernels/matching.hpp"
 #include "kernels/score.hpp"
 #include "kernels/smooth.hpp"
@@ -17,6 +18,7 @@ extern const Kernels table = {
     .smooth_sign = smooth_sign,
     .moments = moments,
     .match = match,
+    .block_moments = block_moments,
 };
 
 }  // namespace twosms::TWOSMS_VARIANT
