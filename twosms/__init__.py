@@ -1,4 +1,4 @@
-"""Maximum score estimation of dynamic binary choice panel models with fixed effects."""
+"""Dynamic binary choice panel models with fixed effects. Start at `help(TwoStepMaxScore)`."""
 
 from importlib import import_module as _import_module
 from pathlib import Path as _Path
@@ -57,7 +57,13 @@ __all__ = [
 
 
 def get_include() -> str:
-    """The folder of `twosms.h` and `twosms_api.pxd`, for compiled packages that call the solver."""
+    """The folder of `twosms.h` and `twosms_api.pxd`, for compiled packages that call the solver.
+
+    Examples:
+        >>> import pathlib, twosms
+        >>> pathlib.Path(twosms.get_include(), "twosms.h").exists()
+        True
+    """
     return str(_Path(__file__).parent / "include")
 
 

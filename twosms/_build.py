@@ -5,6 +5,7 @@ from pathlib import Path
 
 if find_spec("twosms._core") is None:
     raise ImportError(
-        f"{Path(__file__).parent} is the source of twosms, without its compiled core. Start "
-        "Python in another folder, or install this one with `pip install --editable .`."
+        f"Python found the source of twosms in {Path(__file__).parent.parent}, which has no "
+        "compiled core and hides any installed copy. After `pip install .`, start Python in "
+        "another folder. To work in this one, run `pip install --editable .` here."
     )

@@ -6,31 +6,82 @@ import warnings
 
 
 class TwosmsError(Exception):
-    """Base of every error that twosms raises."""
+    """Base of every error that twosms raises.
+
+    Examples:
+        >>> import twosms
+        >>> try:
+        ...     twosms.maximize_score([[1, 0]], solver="best")
+        ... except twosms.TwosmsError as error:
+        ...     print(error)
+        solver must be one of 'auto', 'de', 'exact', not 'best'.
+    """
 
 
 class DataError(TwosmsError, ValueError):
-    """The data cannot be used as given."""
+    """The data cannot be used as given.
+
+    Examples:
+        >>> import twosms
+        >>> try:
+        ...     twosms.maximize_score([1, 0])
+        ... except twosms.DataError as error:
+        ...     print(error)
+        rows must have 2 dimensions, but has shape (2,).
+    """
 
 
 class OptionError(TwosmsError, ValueError):
-    """An argument has a value that is not allowed."""
+    """An argument has a value that is not allowed.
+
+    Examples:
+        >>> import twosms
+        >>> try:
+        ...     twosms.OrdinaryBootstrap(draws=0)
+        ... except twosms.OptionError as error:
+        ...     print(error)
+        draws must be a whole number of at least 2, not 0.
+    """
 
 
 class TwosmsWarning(UserWarning):
-    """Base of every warning that twosms gives."""
+    """Base of every warning that twosms gives.
+
+    Examples:
+        >>> import warnings, twosms
+        >>> with warnings.catch_warnings():
+        ...     warnings.simplefilter("ignore", twosms.TwosmsWarning)  # then fit, in this block
+    """
 
 
 class DataWarning(TwosmsWarning):
-    """Some of the data was dropped, or may not mean what the user intends."""
+    """Some of the data was dropped, or may not mean what the user intends.
+
+    Examples:
+        >>> import warnings, twosms
+        >>> with warnings.catch_warnings():
+        ...     warnings.simplefilter("error", twosms.DataWarning)  # then fit, in this block
+    """
 
 
 class IdentificationWarning(TwosmsWarning):
-    """The data pins a coefficient down poorly, or breaks an assumption of the estimator."""
+    """The data pins a coefficient down poorly, or breaks an assumption of the estimator.
+
+    Examples:
+        >>> import warnings, twosms
+        >>> with warnings.catch_warnings():
+        ...     warnings.simplefilter("error", twosms.IdentificationWarning)  # then fit, in this block
+    """
 
 
 class InferenceWarning(TwosmsWarning):
-    """The intervals may not cover as often as they claim."""
+    """The intervals may not cover as often as they claim.
+
+    Examples:
+        >>> import warnings, twosms
+        >>> with warnings.catch_warnings():
+        ...     warnings.simplefilter("error", twosms.InferenceWarning)  # then fit, in this block
+    """
 
 
 def _warn(warning: TwosmsWarning) -> None:

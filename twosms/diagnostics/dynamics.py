@@ -79,7 +79,7 @@ class _Calendar:
         self._owner, self._shares = owner, 1 / np.bincount(owner)
         self.roots = np.sqrt(weights).take(owner)
         """A product of two values that each carry this has its individual's sampling weight."""
-        self.time = self.demeaned(period * self.roots)
+        self.time = self.demeaned(self.roots * period)
         self.time_squares = _dot(self.time, self.time)
         follows = (period[1:] - period[:-1] == 1) & (owner[1:] == owner[:-1])
         self.steps = follows.astype(np.float64)

@@ -1,5 +1,6 @@
 """The direction that maximises a weighted score: step 1, and the whole of a one-step estimator."""
 
+from contextlib import closing
 from dataclasses import dataclass, replace
 from functools import cached_property
 
@@ -13,6 +14,7 @@ from twosms.estimation.estimate import Estimate
 from twosms.estimation.normalization import Normalization
 from twosms.estimation.profiles import profiles
 from twosms.search.options import DifferentialEvolution, Solver
+from twosms.search.progress import SearchBar
 from twosms.search.solution import Solution
 from twosms.terms.rows import Rows
 
@@ -62,14 +64,15 @@ class Direction(Estimate):
         return profiles(self.rows, self.coef, _core.Link.smooth_sign, self.smoothing / self.stretch)
 
 
-def best_direction(rows: Rows, scale: Normalization, solver: Solver, n_threads: int) -> Direction:
+def best_direction(
+    rows: Rows, scale: Normalization, solver: Solver, n_threads: int, progress: bool
+) -> Direction:
     """Maximises Σ w sgn(row · b). Bounds enter only if the free maximum breaks them."""
 
     def solve(walls: FloatArray) -> Solution:
-        weights = rows.weights[None]
-        return Solution(
-            *_core.maximize(rows.values, walls, weights, solver._compiled(), n_threads)[0]
-        )
+        with closing(SearchBar(1)) as bar:
+            problem = rows.values, walls, rows.weights[None], solver._compiled(), n_threads
+            return Solution(*_core.maximize(*problem, watcher=bar.show if progress else None)[0])
 
     k = len(rows.names)
     solution, boxes = solve(np.empty((0, k))), scale.boxes(k)

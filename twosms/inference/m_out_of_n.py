@@ -11,10 +11,21 @@ from twosms.inference.bootstrap import Bootstrap, Weighting, reflect
 
 @dataclass(frozen=True)
 class MOutOfNBootstrap(Bootstrap):
-    """Resamples fewer individuals than there are, and rescales at the cube-root rate."""
+    """Resamples fewer individuals than there are, and rescales at the cube-root rate.
+
+    Args:
+        draws: How many times the estimate is redone.
+        m: Individuals (or clusters) in each draw; by default ⌈n^(3/4)⌉.
+
+    Examples:
+        >>> import twosms
+        >>> d = twosms.simulate.paper_design(1).sample(2500, rng=0)
+        >>> model = twosms.TwoStepMaxScore(d.y, d[["x1", "x2"]], entity=d.id, time=d.time)
+        >>> model.fit(twosms.MOutOfNBootstrap(draws=99, m=500), rng=0).draws.shape
+        (99, 3)
+    """
 
     m: int | None = None
-    """Individuals (or clusters) in each draw; by default ⌈n^(3/4)⌉."""
 
     _title = "m-out-of-n bootstrap"
 

@@ -10,11 +10,22 @@ from twosms.inference.bootstrap import Bootstrap, Weighting, reflect
 
 @dataclass(frozen=True)
 class NumericalBootstrap(Bootstrap):
-    """The paper's intervals. Their coverage depends on the normalisation."""
+    """The paper's intervals. Their coverage depends on the normalisation.
+
+    Args:
+        draws: How many times the estimate is redone.
+        c: The constant in the step size ε = c n^(−2/3) log n.
+
+    Examples:
+        >>> import twosms
+        >>> d = twosms.simulate.paper_design(1).sample(2500, rng=0)
+        >>> model = twosms.TwoStepMaxScore(d.y, d[["x1", "x2"]], entity=d.id, time=d.time)
+        >>> model.fit(twosms.NumericalBootstrap(draws=99, c=1.1), rng=0).draws.shape
+        (99, 3)
+    """
 
     draws: int = 199
     c: float = 1.0
-    """The constant in the step size ε = c n^(−2/3) log n."""
 
     _title = "numerical bootstrap"
 

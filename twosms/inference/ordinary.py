@@ -7,6 +7,17 @@ from twosms.inference.bootstrap import Bootstrap
 
 @dataclass(frozen=True)
 class OrdinaryBootstrap(Bootstrap):
-    """Percentile intervals from resampled individuals. Consistent only for smooth objectives."""
+    """Percentile intervals from resampled individuals. Consistent only for smooth objectives.
+
+    Args:
+        draws: How many times the estimate is redone.
+
+    Examples:
+        >>> import twosms
+        >>> d = twosms.simulate.paper_design(1).sample(2500, rng=0)
+        >>> model = twosms.TwoStepMaxScore(d.y, d[["x1", "x2"]], entity=d.id, time=d.time)
+        >>> model.fit(twosms.OrdinaryBootstrap(draws=99), rng=0).draws.shape
+        (99, 3)
+    """
 
     _title = "ordinary bootstrap"

@@ -6,6 +6,7 @@ from typing import Any, TypeVar
 import numpy as np
 
 from twosms._util.checks import whole_number
+from twosms._util.docstrings import shares_arguments
 from twosms._util.weights import relative_weights
 from twosms.data import Panel, caller_context, panel_from_arrays, panel_from_formula
 from twosms.diagnostics import advice
@@ -123,6 +124,7 @@ class PanelModel(Model):
         self._hold(panel, max_terms)
 
     @classmethod
+    @shares_arguments(__init__)
     def from_formula(
         cls: type[_Self],
         formula: str,
@@ -135,10 +137,13 @@ class PanelModel(Model):
         cluster: object = None,
         max_terms: int = MAX_TERMS,
     ) -> _Self:
-        """A model from a formula such as "y ~ x1 + np.log(x2)" and a pandas, polars or Arrow frame.
+        """A model from a formula and a frame, whose columns the other arguments may name.
 
-        `entity`, `time`, `weights` and `cluster` name columns. The first two may be left out if
-        they are the two levels of the frame's index. The constructor describes the arguments.
+        `entity` and `time` may be left out if they are the two levels of the frame's index.
+
+        Args:
+            formula: Such as "y ~ x1 + np.log(x2)". Dynamic models add the lag of y themselves.
+            data: A pandas, polars or Arrow frame, with one row for each individual and period.
         """
         return cls._from_formula(
             formula, data, max_terms,

@@ -4,6 +4,7 @@ from typing import TypeVar
 
 import numpy as np
 
+from twosms._util.docstrings import shares_arguments
 from twosms.data import caller_context, cross_section_from_arrays, cross_section_from_formula
 from twosms.estimation.direction import best_direction
 from twosms.estimation.normalization import Normalization
@@ -36,10 +37,18 @@ class MaxScore(StaticScoreModel):
     def __init__(
         self, y: object, x: object, *, weights: object = None, cluster: object = None
     ) -> None:
-        """A model from arrays, with optional sampling weights and clusters for each row."""
+        """A model from arrays, with one entry (or row of x) for each observation.
+
+        Args:
+            y: The binary outcome.
+            x: The regressors, without a constant. An array's are named x1, x2, ...
+            weights: Each row's sampling weight.
+            cluster: Each row's group, for intervals that resample whole groups.
+        """
         self._panel = cross_section_from_arrays(y, x, weights=weights, cluster=cluster)
 
     @classmethod
+    @shares_arguments(__init__)
     def from_formula(
         cls: type[_Self],
         formula: str,
@@ -48,7 +57,12 @@ class MaxScore(StaticScoreModel):
         weights: object = None,
         cluster: object = None,
     ) -> _Self:
-        """A model from a formula and a frame. `weights` and `cluster` may name columns."""
+        """A model from a formula and a frame, whose columns the other arguments may name.
+
+        Args:
+            formula: Such as "y ~ x1 + np.log(x2)". Add "- 1" for no intercept.
+            data: A pandas, polars or Arrow frame.
+        """
         model = cls.__new__(cls)
         model._panel = cross_section_from_formula(
             formula, data, weights=weights, cluster=cluster, context=caller_context()
@@ -64,5 +78,5 @@ class MaxScore(StaticScoreModel):
         rows = Rows.of(
             panel.names, signed, individual_weights(panel), np.arange(len(signed), dtype=np.int64)
         )
-        beta = best_direction(rows, scale.among(panel.names), solver, plan.n_threads)
+        beta = best_direction(rows, scale.among(panel.names), solver, plan.n_threads, plan.progress)
         return self._results(panel, score_intervals(plan, panel, beta), beta)

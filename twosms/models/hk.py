@@ -4,6 +4,7 @@ from collections.abc import Iterable, Sequence
 from typing import TypeVar
 
 from twosms._util.checks import suggest
+from twosms._util.docstrings import shares_arguments
 from twosms.errors import OptionError
 from twosms.models.base import MAX_TERMS, PanelModel
 
@@ -11,6 +12,7 @@ _Self = TypeVar("_Self", bound="HKModel")
 
 
 class HKModel(PanelModel):
+    @shares_arguments(PanelModel.__init__)
     def __init__(
         self,
         y: object,
@@ -24,9 +26,10 @@ class HKModel(PanelModel):
         max_terms: int = MAX_TERMS,
         discrete: str | Sequence[str] | None = None,
     ) -> None:
-        """The arguments of `TwoStepMaxScore`, and the names of the regressors to match exactly.
+        """A model from long arrays, with one entry (or row of x) for each individual and period.
 
-        By default `discrete` takes those with at most ten values.
+        Args:
+            discrete: The regressors to match exactly. By default, those with at most ten values.
         """
         super().__init__(
             y, x, max_terms=max_terms,
@@ -35,6 +38,7 @@ class HKModel(PanelModel):
         self._discrete = _discrete_names(discrete, self._panel.names)
 
     @classmethod
+    @shares_arguments(PanelModel.from_formula)
     def from_formula(
         cls: type[_Self],
         formula: str,
@@ -48,7 +52,11 @@ class HKModel(PanelModel):
         max_terms: int = MAX_TERMS,
         discrete: str | Sequence[str] | None = None,
     ) -> _Self:
-        """A model from a formula and a frame. The other arguments are those of the constructor."""
+        """A model from a formula and a frame, whose columns the other arguments may name.
+
+        Args:
+            discrete: The regressors to match exactly. By default, those with at most ten values.
+        """
         model = cls._from_formula(
             formula, data, max_terms,
             entity=entity, time=time, time_step=time_step, weights=weights, cluster=cluster,

@@ -1,11 +1,13 @@
 """The conditional logit estimator of Honoré and Kyriazidou (2000)."""
 
 from twosms._core import TermKind
+from twosms._util.docstrings import shares_arguments
 from twosms.estimation.logit import best_logit
 from twosms.estimation.normalization import Normalization
 from twosms.inference.logit import logit_intervals
 from twosms.inference.plan import Inference, Plan, Rng
 from twosms.models.hk import HKModel
+from twosms.models.score import DynamicScoreModel
 from twosms.results.results import Results
 from twosms.terms.hk_pairs import matched_pairs
 from twosms.terms.matching import Matching
@@ -27,6 +29,7 @@ class HKLogit(HKModel):
 
     _title = "Honoré–Kyriazidou logit"
 
+    @shares_arguments(DynamicScoreModel.fit)
     def fit(
         self,
         inference: Inference = "auto",
@@ -48,8 +51,6 @@ class HKLogit(HKModel):
             bandwidth: How far apart matched regressors may be, in their standard deviations.
             normalize: False for the logit's own scale, True for β of unit norm, or the regressor
                 whose coefficient is ±1.
-
-        The other arguments are those of `HKMaxScore.fit`.
         """
         matching = Matching(bandwidth, kernel, terms)
         scale = Normalization.of(self._panel.names, normalize, own_scale=True)

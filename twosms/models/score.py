@@ -2,6 +2,7 @@
 
 from abc import ABC, abstractmethod
 
+from twosms._util.docstrings import shares_arguments
 from twosms.estimation.normalization import Normalization
 from twosms.inference.plan import Inference, Plan, Rng
 from twosms.models.base import Model
@@ -41,11 +42,11 @@ class DynamicScoreModel(Model, ABC):
             kernel: "epanechnikov", "uniform", "triangular", "biweight", "triweight" or "tricube".
             terms: Match "all" pairs of periods, or only "adjacent" ones.
             normalize: True for β of unit norm, or the regressor whose coefficient is ±1.
-            bounds: (low, high) for γ and the other coefficients; needs a name in `normalize`.
+            bounds: (low, high) for all the other coefficients; needs a name in `normalize`.
             rng: A seed or Generator for the draws. The estimates never depend on it.
             n_threads: By default, all the cores that this process may use.
             n_jobs: Spread the draws over this many joblib workers, in place of threads.
-            progress: Whether to show a bar when the draws take more than two seconds.
+            progress: Whether to show a bar when the search or the draws take over two seconds.
         """
         return self._fit(
             Matching(bandwidth, kernel, terms),
@@ -63,6 +64,7 @@ class DynamicScoreModel(Model, ABC):
 class StaticScoreModel(Model, ABC):
     """A score without a lag, which therefore matches nothing."""
 
+    @shares_arguments(DynamicScoreModel.fit)
     def fit(
         self,
         inference: Inference = "auto",
@@ -75,7 +77,7 @@ class StaticScoreModel(Model, ABC):
         n_jobs: int | None = None,
         progress: bool = True,
     ) -> Results:
-        """Estimate β, with intervals. The arguments are those of `TwoStepMaxScore.fit`."""
+        """Estimate β, with intervals."""
         return self._fit(
             Normalization.of(self._panel.names, normalize, bounds),
             choose_solver(solver),

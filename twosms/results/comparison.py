@@ -62,6 +62,14 @@ def compare(
         normalize: A regressor's name, or True for unit-norm β. By default, the regressor that a
             result is already normalised on, if all of them have it; else unit norm.
         level: Of the intervals.
+
+    Examples:
+        >>> import twosms
+        >>> d = twosms.simulate.paper_design(1).sample(2500, rng=0)
+        >>> model = twosms.TwoStepMaxScore(d.y, d[["x1", "x2"]], entity=d.id, time=d.time)
+        >>> fits = {"all": model.fit(rng=0), "adjacent": model.fit(terms="adjacent", rng=0)}
+        >>> twosms.compare(fits, normalize="x1").tidy().shape
+        (6, 5)
     """
     labelled = _labelled(results)
     if normalize is None:

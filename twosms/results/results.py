@@ -23,9 +23,18 @@ if TYPE_CHECKING:
 
 
 class Results(MaketablesPlugin):
-    """Estimates and their uncertainty, without the data.
+    """Estimates and their uncertainty, without the data. A model's `fit` makes one.
 
     A result never changes: every series, frame and array that it hands out is a copy.
+
+    Examples:
+        >>> import twosms
+        >>> d = twosms.simulate.paper_design(1).sample(2500, rng=0)
+        >>> model = twosms.TwoStepMaxScore(d.y, d[["x1", "x2"]], entity=d.id, time=d.time)
+        >>> result = model.fit(rng=0).renormalize("x1")
+        >>> result.conf_int().loc["y.L1"].lt(0).to_dict()
+        {'lower': True, 'upper': True}
+        >>> latex = result.summary().as_latex()
     """
 
     def __init__(self, record: Record) -> None:
@@ -37,9 +46,9 @@ class Results(MaketablesPlugin):
         return self._series(self._record.estimate, "estimate")
 
     def conf_int(self, level: float = 0.95) -> pd.DataFrame:
-        """Columns `lower` and `upper`: percentiles of the draws, or normal ends for the logit.
+        """Columns `lower` and `upper`: percentiles of the draws, or else from the covariance.
 
-        An end is infinite when enough draws are unbounded.
+        `level` is the coverage, such as 0.95. An end is infinite where the data sets no limit.
         """
         ends = self._record.uncertainty.ends(checked_level(level))
         return pd.DataFrame(ends, index=self._names, columns=["lower", "upper"])
@@ -94,8 +103,7 @@ class Results(MaketablesPlugin):
     def renormalize(self, normalize: bool | str = True) -> Results:
         """The same fit as ratios to the size of one regressor's coefficient, or with unit-norm β.
 
-        Signs are kept. Each draw is divided by its own size, so the intervals allow for the
-        uncertainty of the divisor. A covariance is carried over by the delta method.
+        Signs are kept. The intervals allow for the uncertainty of the divisor.
         """
         return Results(self._record.scaled(normalize))
 

@@ -9,6 +9,7 @@ from numpy.typing import ArrayLike
 
 from twosms import _core
 from twosms._util.checks import positive_number, thread_count
+from twosms._util.docstrings import shares_arguments
 from twosms._util.typing import FloatArray
 from twosms.errors import DataError
 from twosms.search.options import Solver, choose_solver
@@ -24,7 +25,18 @@ def score(
 ) -> Any:
     """Σ w sgn(rows @ b): a float for coefs of shape (k,), and p scores for shape (p, k).
 
-    Signs are those of the double-precision product. Weights may be negative; by default all are 1.
+    Signs are those of the double-precision product.
+
+    Args:
+        rows: An (m, k) array.
+        coefs: One direction, or one a row.
+        weights: One for each row, of either sign. By default all are 1.
+        n_threads: By default, all cores.
+
+    Examples:
+        >>> import twosms
+        >>> twosms.score([[1, 0], [0, 1], [-1, -1]], [1, 2], weights=[2, 2, 1])
+        3.0
     """
     table = _numbers("rows", rows, 2)
     candidates = _directions("coefs", coefs, table)
@@ -60,9 +72,11 @@ def maximize_score(
             the only argument that lets two runs differ. It does not extend the solver's budget.
         progress: Whether a long search shows its best score and its bound.
 
-    >>> rows = [[1, 0], [0, -1], [1, -1]]
-    >>> maximize_score(rows).score, maximize_score(rows, constraints=[[0, 1]]).score
-    (3.0, 1.0)
+    Examples:
+        >>> from twosms import maximize_score
+        >>> rows = [[1, 0], [0, -1], [1, -1]]
+        >>> maximize_score(rows).score, maximize_score(rows, constraints=[[0, 1]]).score
+        (3.0, 1.0)
     """
     table = _numbers("rows", rows, 2)
     return maximize_score_batch(
@@ -77,6 +91,7 @@ def maximize_score(
     )[0]
 
 
+@shares_arguments(maximize_score)
 def maximize_score_batch(
     rows: ArrayLike,
     weights: ArrayLike,
@@ -90,7 +105,16 @@ def maximize_score_batch(
 ) -> list[Solution]:
     """`maximize_score` for each row of `weights`, with the work on the rows done once.
 
-    `start` is one direction for all, or one for each. `time_limit` is for the whole batch.
+    Args:
+        weights: A (problems, m) array.
+        start: One direction for all, or one for each.
+        time_limit: Seconds for the whole batch.
+
+    Examples:
+        >>> import twosms
+        >>> rows = [[1, 0], [0, 1], [-1, -1]]
+        >>> [best.score for best in twosms.maximize_score_batch(rows, [[1, 1, 1], [2, 3, 4]])]
+        [1.0, 5.0]
     """
     table = _numbers("rows", rows, 2)
     batch = _numbers("weights", weights, 2)

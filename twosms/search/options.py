@@ -8,14 +8,23 @@ from twosms._util.checks import one_of, whole_number
 
 @dataclass(frozen=True)
 class DifferentialEvolution:
-    """The paper's search. It is fast, but may miss the maximum and cannot tell when it has."""
+    """The paper's search. It is fast, but may miss the maximum and cannot tell when it has.
+
+    Args:
+        population: Candidates in each generation; by default about six for each coefficient.
+        generations: The most generations in a run. A run also ends when it stops improving.
+        restarts: Independent runs for the estimate. A bootstrap draw takes one.
+
+    Examples:
+        >>> import twosms
+        >>> rows = [[1, 0, 0], [0, 1, 0], [0, 0, 1], [-1, -1, -1]]
+        >>> twosms.maximize_score(rows, solver=twosms.DifferentialEvolution(restarts=2)).score
+        2.0
+    """
 
     population: int | None = None
-    """Candidates in each generation; by default about six for each coefficient."""
     generations: int = 500
-    """The most generations in a run. A run also ends when it stops improving."""
     restarts: int = 8
-    """Independent runs for the estimate. A bootstrap draw takes one."""
 
     def __post_init__(self) -> None:
         if self.population is not None:
@@ -29,11 +38,21 @@ class DifferentialEvolution:
 
 @dataclass(frozen=True)
 class BranchAndBound:
-    """Evolution, then a proof of the maximum. With two coefficients an exact sweep does both."""
+    """Evolution, then a certificate of the maximum. With two coefficients an exact sweep does both.
+
+    Args:
+        budget: Work allowed to certify, or None for no limit. A unit takes roughly a nanosecond
+            of one core, but units are counted and not timed, so the answer is the same on any
+            machine.
+
+    Examples:
+        >>> import twosms
+        >>> rows = [[1, 0, 0], [0, 1, 0], [0, 0, 1], [-1, -1, -1]]
+        >>> twosms.maximize_score(rows, solver=twosms.BranchAndBound(budget=None)).certified
+        True
+    """
 
     budget: int | None = _core.DEFAULT_BUDGET
-    """Work allowed for the proof, or None for no limit. A unit takes roughly a nanosecond of one
-    core, but units are counted and not timed, so the answer is the same on any machine."""
 
     def __post_init__(self) -> None:
         if isinstance(self.budget, float) and self.budget.is_integer():

@@ -35,25 +35,35 @@ class Design:
     """The process y_it = 1[x_it'β + γ y_i,t−1 + α_i − ε_it > 0], with no lag in the first period.
 
     Each random part is a function of a NumPy generator, and must draw from that generator alone.
+
+    Args:
+        beta: The coefficients of x1, x2, …
+        gamma: The coefficient of the lagged outcome. None makes the model static; 0.0 does not.
+        periods: One period makes a cross-section, in which `intercept` takes the place of the
+            effects.
+        intercept: A constant in the index. Only a cross-section identifies it.
+        regressors: (rng, (n, periods, k)) → x of that shape. By default, independent standard
+            normals.
+        effects: (rng, x) → α of shape (n,). By default, each individual's mean of x1.
+        errors: (rng, x) → ε of shape (n, periods). By default, logistic with variance one.
+        observed: (rng, x) → which rows to keep, of shape (n, periods). By default, all.
+
+    Examples:
+        >>> from twosms.simulate import Design
+        >>> design = Design(beta=(1, -0.5), gamma=0.5, periods=7)
+        >>> design.formula, design.sample(100, rng=0).shape
+        ('y ~ x1 + x2', (700, 5))
     """
 
     beta: Sequence[float]
-    """The coefficients of x1, x2, …"""
     gamma: float | None = None
-    """The coefficient of the lagged outcome. None makes the model static; 0.0 does not."""
     _: KW_ONLY
     periods: int = 5
-    """One period makes a cross-section, in which `intercept` takes the place of the effects."""
     intercept: float = 0.0
-    """A constant in the index. Only a cross-section identifies it."""
     regressors: Callable[[Generator, Shape], ArrayLike] = _normal_regressors
-    """(rng, (n, periods, k)) → x of that shape. By default, independent standard normals."""
     effects: Callable[[Generator, FloatArray], ArrayLike] = _mean_of_first_regressor
-    """(rng, x) → α of shape (n,). By default, each individual's mean of x1."""
     errors: Callable[[Generator, FloatArray], ArrayLike] = _logistic_errors
-    """(rng, x) → ε of shape (n, periods). By default, logistic with variance one."""
     observed: Callable[[Generator, FloatArray], ArrayLike] | None = None
-    """(rng, x) → which rows to keep, of shape (n, periods). By default, all."""
 
     def __post_init__(self) -> None:
         beta = _numbers("beta", self.beta, ndim=1)

@@ -12,6 +12,15 @@ class Estimator:
     The model is called as `model(y, x, entity=..., time=...)`, or as `model(y, x)` on a
     cross-section; `functools.partial` gives it further arguments. Estimators with the same model
     share one instance of it on each sample.
+
+    Args:
+        model: The class.
+        options: The arguments of its `fit`.
+
+    Examples:
+        >>> import twosms
+        >>> twosms.simulate.Estimator(twosms.HKLogit, bandwidth=0.5)
+        Estimator(HKLogit, bandwidth=0.5)
     """
 
     def __init__(self, model: Callable[..., Any], /, **options: object) -> None:

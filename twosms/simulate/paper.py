@@ -22,6 +22,14 @@ def paper_design(number: int) -> Design:
     regressors       2  2    3  4  5  3     4     5
     autocorrelation  0  0.5  0  0  0  0.25  0.25  0.25
     ===============  =  ===  =  =  =  ====  ====  ====
+
+    Args:
+        number: Which design.
+
+    Examples:
+        >>> from twosms.simulate import paper_design
+        >>> list(paper_design(3).sample(100, rng=0))
+        ['id', 'time', 'y', 'x1', 'x2', 'x3']
     """
     position = whole_number("number", number, most=len(_REGRESSORS)) - 1
     return Design(

@@ -11,6 +11,7 @@ import pandas as pd
 from tqdm.auto import tqdm
 
 from twosms._util.checks import positive_number, whole_number
+from twosms._util.docstrings import shares_arguments
 from twosms.errors import OptionError, TwosmsWarning, _warn
 from twosms.simulate.design import Design, Seed, generator
 from twosms.simulate.estimator import Estimator, model_name
@@ -21,37 +22,6 @@ _Entry = Estimator | Callable[..., Any]
 
 _TASKS_PER_WORKER = 8  # enough for the workers to finish together
 _LONGEST_TASK = 25  # replications; bounds the work that a lost worker takes with it
-
-
-def monte_carlo(
-    design: Design,
-    estimators: _Entry | Mapping[str, _Entry],
-    n: int,
-    replications: int | range = 1000,
-    *,
-    normalize: bool | str = True,
-    level: float = 0.95,
-    rng: Seed = None,
-    n_jobs: int = -1,
-    progress: bool = True,
-) -> pd.DataFrame:
-    """Bias, error, coverage, length and time of estimators on the same simulated samples.
-
-    This is `summarize(run_replications(...))`: see those for the arguments and the columns.
-    """
-    return summarize(
-        run_replications(
-            design,
-            estimators,
-            n,
-            replications,
-            normalize=normalize,
-            level=level,
-            rng=rng,
-            n_jobs=n_jobs,
-            progress=progress,
-        )
-    )
 
 
 def run_replications(
@@ -68,33 +38,30 @@ def run_replications(
 ) -> pd.DataFrame:
     """Fit every estimator to each of many samples, and return every estimate.
 
-    Parameters
-    ----------
-    design, n
-        Where the samples come from, and how many individuals each has.
-    estimators
-        A model class or an `Estimator`, or a mapping from names to these.
-    replications
-        How many samples, or which: with the same `rng`, `range(100, 200)` continues a run of 100.
-    normalize
-        The scale of the estimates and the truth, unless an estimator names its own.
-    level
-        Of the intervals.
-    rng
-        Governs the samples and the bootstrap draws. A replication's numbers depend on this and
-        on its own number, never on the workers or on the other estimators.
-    n_jobs
-        joblib's count of workers, where -1 means all. They are local processes, unless
-        `joblib.parallel_config` chooses another back end. Each fit runs on one thread.
-    progress
-        Whether to show a progress bar on long work.
+    The answer has one row for each replication, estimator and parameter, with the columns
+    replication, estimator, parameter, truth, estimate, lower, upper, seconds and failure. A fit
+    that fails keeps its rows, with the reason in `failure`, and the run ends with a warning. The
+    fits' own warnings are silenced.
 
-    Returns
-    -------
-    One row for each replication, estimator and parameter, with the columns replication, estimator,
-    parameter, truth, estimate, lower, upper, seconds and failure. A fit that fails keeps its rows,
-    with the reason in `failure`, and the run ends with a warning. The fits' own warnings are
-    silenced.
+    Args:
+        design: Where the samples come from.
+        estimators: A model class or an `Estimator`, or a mapping from names to these.
+        n: The individuals in each sample.
+        replications: How many samples, or which: with the same `rng`, `range(100, 200)` continues
+            a run of 100.
+        normalize: The scale of the estimates and the truth, unless an estimator names its own.
+        level: Of the intervals.
+        rng: Governs the samples and the bootstrap draws. A replication's numbers depend on this
+            and on its own number, never on the workers or on the other estimators.
+        n_jobs: joblib's count of workers, where -1 means all. They are local processes, unless
+            `joblib.parallel_config` chooses another back end. Each fit runs on one thread.
+        progress: Whether to show a progress bar on long work.
+
+    Examples:
+        >>> import twosms
+        >>> design = twosms.simulate.paper_design(1)
+        >>> len(twosms.simulate.run_replications(design, twosms.HKLogit, 1000, 5, rng=0, n_jobs=1))
+        15
     """
     if not isinstance(design, Design):
         raise OptionError(f"design must be a Design, such as paper_design(1), not {design!r}.")
@@ -110,6 +77,45 @@ def run_replications(
     rows = _distribute(study, _numbered(replications), _job_count(n_jobs), progress)
     _report_failures(rows)
     return pd.DataFrame(rows)
+
+
+@shares_arguments(run_replications)
+def monte_carlo(
+    design: Design,
+    estimators: _Entry | Mapping[str, _Entry],
+    n: int,
+    replications: int | range = 1000,
+    *,
+    normalize: bool | str = True,
+    level: float = 0.95,
+    rng: Seed = None,
+    n_jobs: int = -1,
+    progress: bool = True,
+) -> pd.DataFrame:
+    """Bias, error, coverage, length and time of estimators on the same simulated samples.
+
+    This is `summarize(run_replications(...))`: see `summarize` for the columns.
+
+    Examples:
+        >>> import twosms
+        >>> design = twosms.simulate.paper_design(1)
+        >>> table = twosms.simulate.monte_carlo(design, twosms.HKLogit, 1000, 5, rng=0, n_jobs=1)
+        >>> table.query("statistic == 'rmse'")["parameter"].tolist()
+        ['x1', 'x2', 'y.L1']
+    """
+    return summarize(
+        run_replications(
+            design,
+            estimators,
+            n,
+            replications,
+            normalize=normalize,
+            level=level,
+            rng=rng,
+            n_jobs=n_jobs,
+            progress=progress,
+        )
+    )
 
 
 def _with_defaults(

@@ -35,6 +35,16 @@ def summarize(estimates: pd.DataFrame) -> pd.DataFrame:
     An estimator with intervals also has coverage, rejection (the share of intervals that exclude
     zero), length, median_length and unbounded (the share of infinite length). Nothing is trimmed:
     one infinite interval makes the mean length infinite.
+
+    Args:
+        estimates: One run, or several put together with `pandas.concat`.
+
+    Examples:
+        >>> import twosms
+        >>> design = twosms.simulate.paper_design(1)
+        >>> runs = twosms.simulate.run_replications(design, twosms.HKLogit, 1000, 5, n_jobs=1)
+        >>> twosms.simulate.summarize(runs)["statistic"].iloc[0]
+        'bias'
     """
     missing = [name for name in _NEEDED if name not in estimates.columns]
     if missing:
