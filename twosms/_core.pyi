@@ -1,7 +1,7 @@
 """The compiled core. Private: its names may change in any release."""
 
 import enum
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 
 import numpy as np
 from numpy.typing import NDArray
@@ -68,10 +68,23 @@ class Solver:
 def score(
     rows: FloatArray, weights: FloatArray, coefs: FloatArray, indicator: bool, threads: int, /
 ) -> FloatArray: ...
+def walls_for(rows: FloatArray, constraints: FloatArray, /) -> FloatArray:
+    """The constraints on the scale of the rows, if they are feasible."""
+
 def maximize(
-    rows: FloatArray, walls: FloatArray, weights: FloatArray, solver: Solver, threads: int, /
+    rows: FloatArray,
+    walls: FloatArray,
+    weights: FloatArray,
+    solver: Solver,
+    threads: int,
+    starts: FloatArray | None = None,
+    seconds: float = ...,
+    watcher: Callable[[int, float, float], None] | None = None,
 ) -> list[tuple[FloatArray, float, float, bool]]:
-    """The fields of a Solution for each row of weights, with walls @ coef > 0."""
+    """The fields of a Solution for each row of weights, with walls @ coef > 0.
+
+    Now and then the watcher is told the problems solved, the best score and its bound.
+    """
 
 def sweep(knots: FloatArray, weights: FloatArray, low: float, high: float, /) -> FloatArray:
     """For each row of weights, the ends of the best interval for Σ w sgn(r − knot)."""

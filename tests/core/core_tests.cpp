@@ -140,6 +140,17 @@ void test_c_interface() {
     api.maximize(problem, nullptr, TWOSMS_DEFAULT_BUDGET, 1, coef.data(), &solution);
     api.release(problem);
     expect(solution.score == 1 && solution.certified == 1, "two of three rows can be right");
+
+    const std::array signs{-1.0, 0.0, 0.0, -1.0, 1.0, 1.0};
+    expect(api.prepare_constrained(rows.data(), 3, 2, signs.data(), 2, &problem) == TWOSMS_OK,
+           api.last_error());
+    api.maximize_from(problem, nullptr, coef.data(), TWOSMS_NO_BUDGET, 60, 1, coef.data(),
+                      &solution);
+    api.release(problem);
+    expect(solution.score == -1 && coef[0] < 0 && coef[1] < 0, "the constraints were ignored");
+    expect(
+        api.prepare_constrained(rows.data(), 3, 2, signs.data(), 3, &problem) == TWOSMS_BAD_INPUT,
+        "infeasible constraints were accepted");
     rows[0] = kInfinity;
     expect(api.prepare(rows.data(), 3, 2, &problem) == TWOSMS_BAD_INPUT, "infinity was accepted");
 }
