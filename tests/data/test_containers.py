@@ -1,17 +1,20 @@
 """Tables, arrays and files of every kind."""
 
+import contextlib
+import itertools
 import subprocess
 import sys
 import tracemalloc
 from pathlib import Path
 
+import duckdb
 import numpy as np
 import pandas as pd
 import polars as pl
 import pyarrow as pa
 import pytest
 import scipy.sparse
-from data.panels import FORMATS, assert_same, build, clean, with_times, with_value
+from data.panels import FORMATS, assert_same, assert_valid, build, clean, with_times, with_value
 
 from twosms.data import panel_from_arrays
 from twosms.errors import DataError, DataWarning, OptionError
@@ -33,6 +36,7 @@ def from_arrays(**changes):
         pl.DataFrame(COLUMNS),
         pl.LazyFrame(COLUMNS),
         pa.table(COLUMNS),
+        pa.record_batch(COLUMNS),
         COLUMNS,
         DATA.to_dict("records"),
         DATA.to_records(),
@@ -44,6 +48,59 @@ def from_arrays(**changes):
 )
 def test_tables_of_any_kind(table):
     assert_same(build(table), build(DATA))
+
+
+def test_a_query_or_a_stream_is_read():
+    table = pa.table(untidy().reset_index(drop=True))
+    formula = "y ~ x1 + lag(x2) + region"
+    for source in (duckdb.from_arrow(table), table.to_reader()):
+        assert_same(build(source, formula), build(untidy(), formula))
+    relation = duckdb.from_df(DATA)
+    arrays = from_arrays(y=relation.select("y"), x=relation.select("x1, x2"))
+    assert_same(arrays, build(DATA))
+
+
+@pytest.mark.parametrize(
+    "table",
+    [
+        lambda: duckdb.from_df(DATA).select("*, ('a' || id)::INTEGER AS z"),
+        lambda: pl.LazyFrame(COLUMNS).with_columns(pl.col("nothing")),
+        lambda: pa.table(COLUMNS).append_column("x1", [X[:, 0]]),
+    ],
+)
+def test_a_table_that_its_library_cannot_give_is_refused(table):
+    with pytest.raises(DataError, match="cannot be read"):
+        build(table())
+
+
+ODD_TYPES = [
+    pa.nulls(84),
+    pa.array([[1]] * 84),
+    pa.array([{"a": 1}] * 84),
+    pa.array([[("a", 1)]] * 84, pa.map_(pa.string(), pa.int8())),
+    pa.array([b"a", b"b"] * 42, pa.binary(1)),
+    pa.array(["a", "b"] * 42, pa.string_view()),
+    pa.array(X[:, 0].astype(np.float16)),
+    pa.array(range(84), pa.time64("ns")),
+    pa.array(range(84), pa.duration("s")),
+    pa.array(range(2**62, 2**62 + 84), pa.timestamp("s")),
+    pa.array([(1, 2, 3)] * 84, pa.month_day_nano_interval()),
+    pa.array([1.5, None] * 42).dictionary_encode(),
+    pa.RunEndEncodedArray.from_arrays([42, 84], [1, 2]),
+]
+
+
+@pytest.mark.parametrize("values", ODD_TYPES, ids=lambda values: str(values.type))
+def test_a_column_of_any_arrow_type_gives_a_panel_or_an_own_error(values):
+    table = pa.table(COLUMNS).append_column("z", values)
+    assert_same(build(table), build(DATA))
+    roles = [{name: "z"} for name in ("entity", "time", "cluster", "weights")]
+    roles += [{"formula": text} for text in ("z ~ x1", "y ~ z", "y ~ C(lag(z))", "y ~ I(z > 0)")]
+    for source, role in itertools.product(
+        (table, table.to_pandas(types_mapper=pd.ArrowDtype)), roles
+    ):
+        with contextlib.suppress(DataError, DataWarning):
+            assert_valid(build(source, **role))
 
 
 POLARS_ALONE = """

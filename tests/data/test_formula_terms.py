@@ -19,21 +19,35 @@ RICH = DATA.assign(
 )
 
 
+CONTRASTS = [
+    *("contr.treatment", "contr.treatment('north')", "contr.SAS", "contr.SAS('east')", "contr.sum"),
+    *("contr.helmert", "contr.helmert(reverse=False, scale=True)", "contr.diff", "contr.poly"),
+    *("contr.diff(backward=False)", "contr.poly(scores=[1, 2, 5])", "Treatment('south')", "Sum"),
+    *("Helmert", "Diff", "Poly", "[[1, 0], [0, 2], [-1, -1]]", "{'a': [1, 0, -1], 'b': [0, 1, 0]}"),
+    *("contr.custom([[1, 0], [0, 2], [-1, -1]], names=['a', 'b'])", "spans_intercept=False"),
+    "levels=['south', 'east', 'north']",
+]
+
+
 @pytest.mark.parametrize(
     "right",
     [
         "x1 * x2",
         "(x1 + x2 + kids) ** 2",
-        "np.exp(x1) + I(x2**2) + {x1/2} + log(kids + 1)",
+        "np.exp(x1) + I(x2**2) + {x1/2} + Q('x2')",
+        "log(kids + 1) + log2(kids + 1) + log10(kids + 1) + exp(x1) + exp2(x1)",
         "x1 * region",
         "x1 + x2:region",
-        "region * C(kids)",
-        "region / x1",
-        "center(x1) + scale(x2)",
-        "poly(x1, 3) + bs(x2, df=4)",
-        "C(region, contr.treatment('north')) + C(kids, contr.sum)",
+        "region * C(kids) * x1",
+        "region / x1 + C(kids) %in% region",
+        "region * C(kids, contr.sum) - region:C(kids, contr.sum)",
+        "center(x1) + scale(x2) + scale(x1, center=False, ddof=0) + standardize(x2)",
+        "poly(x1, 3) + bs(x2, df=4) + bs(x1, knots=[0], degree=1)",
+        "cr(x1, df=4) + cs(x2, df=3, constraints='center') + cc(x2, df=4)",
+        "poly(x1, 2) * region",
+        "hashed(kids, levels=2)",
         "C(kids, Treatment(2))",
-        "C(region, levels=['south', 'east', 'north'])",
+        *(f"C(region, {contrasts}) * x1" for contrasts in CONTRASTS),
     ],
 )
 def test_terms_agree_with_formulaic(right):
@@ -41,6 +55,49 @@ def test_terms_agree_with_formulaic(right):
     panel = build(RICH, f"y ~ {right}")
     assert sorted(panel.names) == sorted(expected.columns)
     np.testing.assert_allclose(panel.x, expected[list(panel.names)], atol=1e-12)
+
+
+@pytest.mark.parametrize(
+    ("right", "first", "n_columns"),
+    [
+        ("region:C(kids)", "region[east]:C(kids)[0]", 9),
+        ("bs(x1, df=4, include_intercept=True)", "bs(x1, df=4, include_intercept=True)[0]", 4),
+        ("poly(x1, 2, raw=True)", "poly(x1, 2, raw=True)[1]", 2),
+        ("I(x1 > 0) + C(kids * 1.0)", "I(x1 > 0)", 3),
+    ],
+)
+def test_terms_that_are_named_otherwise_span_what_formulaics_do(right, first, n_columns):
+    theirs = formulaic.model_matrix(right, RICH).to_numpy(dtype=float)
+    panel = build(RICH, f"y ~ {right}")
+    assert (panel.names[0], len(panel.names)) == (first, n_columns)
+    ours = np.column_stack((panel.x, np.ones(84)))
+    assert len({np.linalg.matrix_rank(x) for x in (ours, theirs, np.hstack((ours, theirs)))}) == 1
+
+
+def test_exp10_is_a_power_of_ten():
+    np.testing.assert_allclose(build(DATA, "y ~ exp10(x1)").x[:, 0], 10**DATA.x1)
+
+
+@pytest.mark.parametrize("library", ["formulaic.transforms", "patsy.builtins"])
+def test_imported_namesakes_change_nothing(library):
+    module = pytest.importorskip(library)
+    context = {name: getattr(module, name, None) for name in ("C", "I", "Q", "Sum", "lag", "contr")}
+    context = {name: value for name, value in context.items() if value}
+    data = RICH.sample(frac=1, random_state=0)
+    formula = "y ~ lag(x1) + C(kids) + C(region, contr.sum) + C(year, Sum) + I(Q('x2') > 0)"
+    panel, expected = build(data, formula, context=context), build(RICH, formula)
+    assert panel.names == expected.names
+    assert_same(panel, expected)
+    renamed = build(
+        data, "y ~ dummies(kids) + m.C(year)", context={"dummies": module.C, "m": module}
+    )
+    assert_same(renamed, build(RICH, "y ~ C(kids) + C(year)"))
+
+
+def test_removing_a_term_that_is_not_there_warns():
+    with pytest.warns(DataWarning, match=r"- x2 removes a term that is not there.*I\(a - b\)"):
+        build(DATA, "y ~ x1 - x2")
+    assert build(DATA, "y ~ . - x2").names == build(DATA, "y ~ x1 + x2 - x2 - 1").names == ("x1",)
 
 
 @pytest.mark.parametrize(
@@ -153,6 +210,15 @@ def test_lag_and_diff_follow_individuals_and_gaps():
         ("y ~ C(id, Treatment(99))", DataError, "contrasts"),
         ("y ~ lag(x1, -1)", OptionError, "lag"),
         ("y ~ x1 + x1**2", OptionError, r"I\(x1\*\*2\)"),
+        ("y ~ x1 * x1", OptionError, r"I\(x1\*\*2\)"),
+        ("y ~ I(x1^2)", DataError, r"Write \*\*"),
+        ("y ~ I(x1 / (10^3))", DataError, r"Write \*\*"),
+        ("y ~ I(id == 1 & year == 2001)", DataError, "each comparison in brackets"),
+        ("y ~ I(x1 > 0 and x2 > 0)", DataError, "in place of and"),
+        ("y ~ I(0 < x1 < 1)", DataError, "between"),
+        ("y ~ np.maximum(x1, x2, id)", DataError, "3 arguments, and it takes 2"),
+        ("y ~ sqrt(id)", DataError, r"Write np\.sqrt"),
+        ("y ~ I(x1 == np.nan)", DataError, r"x\.isna"),
         ("y ~ x1 | id", OptionError, "individual effects"),
         ("y ~ 2:x1", OptionError, "constant 2"),
         ("y ~ hh income", OptionError, "backticks"),

@@ -64,6 +64,37 @@ def test_ids_of_any_type(kind):
     assert_same(build(DATA.assign(id=IDS[kind])), build(DATA))
 
 
+@pytest.mark.parametrize(
+    ("early", "late"), [("{:05}", "{}"), ("h{}", "H{}"), ("{}.0", "{}"), ("h-{:03}", "h{}")]
+)
+def test_an_id_that_changes_its_spelling_warns(early, late):
+    ids = DATA.id.map(early.format).where((DATA.id != 7) | (DATA.year < 2004), late.format(7))
+    both = f"'{early.format(7)}' in some periods and '{late.format(7)}' in others"
+    with pytest.warns(DataWarning, match=both):
+        assert build(DATA.assign(id=ids)).n_entities == 13
+
+
+def test_ids_that_look_alike_but_share_a_period_are_two_individuals():
+    ids = DATA.id.map(lambda i: f"{'hH'[i % 2]}{i // 2}")
+    assert_same(build(DATA.assign(id=ids).drop([7, 15])), build(DATA.drop([7, 15])))
+
+
+def test_swapped_entity_and_time_are_questioned():
+    with pytest.warns(DataWarning, match="Are entity and time swapped"):
+        build(DATA, entity="year", time="id")
+    data = clean(n=60)
+    with pytest.warns(DataWarning, match="Are entity and time swapped"):
+        panel_from_arrays(data.y, data.x1, entity=data.year.values, time=data.id.values)
+    with pytest.raises(DataError, match="Are entity and time swapped"):
+        build(DATA.assign(id=IDS["text"]), entity="year", time="id")
+    assert build(clean(n=3, periods=60)).notes == ()
+
+
+def test_float_ids_that_have_merged_name_the_cause():
+    with pytest.raises(DataError, match=r"two rows .* float32, which has lost the last digits"):
+        build(DATA.assign(id=(DATA.id + 2**25).astype(np.float32)))
+
+
 def test_float_ids_that_may_be_rounded_warn():
     with pytest.warns(DataWarning, match="rounding can merge"):
         build(DATA.assign(id=(DATA.id * 1000 + 2**25).astype(np.float32)))
@@ -157,7 +188,9 @@ def test_clusters_are_numbered_for_each_individual():
         (np.ones(84), "only one cluster"),
         (np.arange(12), "84 rows but cluster has 12"),
         (DATA.id[::-1], "different orders"),
-        (["id", "year"], "takes one column"),
+        (["id", "year"], "two-way clustering is not offered. Combining"),
+        (DATA[["id", "year"]], "two-way clustering"),
+        ([DATA.id, DATA.year], "two-way clustering"),
     ],
 )
 def test_unusable_clusters_are_refused(cluster, message):

@@ -17,6 +17,11 @@ def test_a_lag_term_gives_its_other_factor_in_the_current_period(term):
     np.testing.assert_array_equal(panel.lag_x[:, 0], DATA.x2)
 
 
+def test_a_recoded_outcome_has_lag_terms_too():
+    panel = build(DATA, "I(y > 0) ~ lag(y > 0):x1 + x2:lag(I(y > 0), 1)", lag_terms=True)
+    assert panel.lag_names == ("I(y > 0).L1:x1", "I(y > 0).L1:x2")
+
+
 def test_the_lag_itself_stands_for_the_base_level():
     panel = build(DATA, "y ~ lag(y):g", lag_terms=True)
     assert panel.lag_names == ("y.L1:g[T.b]", "y.L1:g[T.c]")

@@ -5,9 +5,11 @@ from decimal import Decimal
 
 import numpy as np
 import pandas as pd
+import pyarrow as pa
 import pytest
 from data.panels import assert_same, build, clean, with_times, with_value
 
+from twosms import StaticPanelMaxScore
 from twosms.data import longest_run
 from twosms.errors import DataError, DataWarning, OptionError
 
@@ -73,6 +75,15 @@ TIMES = {
     "ISO weeks": every("W", "2020-12-10").strftime("%G-W%V"),
     "year first with slashes": MONTHS.strftime("%Y/%m/%d"),
     "Stata months": [f"{moment.year}m{moment.month}" for moment in MONTHS],
+    **{
+        f"months as {form}": MONTHS.strftime(form)
+        for form in ("%b %Y", "%B %Y", "%b-%Y", "%Y %b", "%d%b%Y", "%B %d, %Y")
+    },
+    "months in alphabetical order": pd.Categorical(MONTHS.strftime("%b %Y"), ordered=True),
+    "quarters first": [f"Q{moment.quarter} {moment.year}" for moment in every("QS")],
+    "ordered Arrow dictionary": pd.arrays.ArrowExtensionArray(
+        pa.DictionaryArray.from_arrays(STEPS, SEASONS, ordered=True)
+    ),
     "ordered numbered labels": pd.Categorical(WAVES, categories=WAVES, ordered=True),
     "ordered words": pd.Categorical(SEASONS, categories=["zero", *SEASONS], ordered=True),
 }
@@ -117,6 +128,24 @@ def test_year_and_month_run_together_warn():
     with pytest.warns(DataWarning, match="200113, .* and 80 more.*200112 and 200201"):
         panel = build(with_times(DATA, [200110, 200111, 200112, 200201, 200202, 200203, 200204]))
     assert longest_run(panel) == 4
+
+
+def test_an_ordered_dictionary_in_an_arrow_table_gives_the_order():
+    data = with_times(DATA, TIMES["ordered words"]).sample(frac=1, random_state=0)
+    table = pa.concat_tables([pa.table(data[:40]), pa.table(data[40:])])
+    assert_same(build(table), build(DATA))
+
+
+@pytest.mark.parametrize("dates", [MONTHS, MONTH_ENDS, every("QS"), every("YS")])
+@pytest.mark.parametrize(
+    ("origin", "unit"), [("1899-12-30", "D"), ("1960-01-01", "D"), ("1970-01-01", "s")]
+)
+def test_dates_stored_as_numbers_are_recognised(dates, origin, unit):
+    data = with_times(DATA, (dates - pd.Timestamp(origin)) // pd.Timedelta(1, unit))
+    with pytest.raises(DataError, match=f"look like dates.*pd.to_datetime.*unit='{unit}'"):
+        build(data)
+    with pytest.warns(DataWarning, match="No outcome is observed"):
+        StaticPanelMaxScore.from_formula("y ~ x1 + x2", data, entity="id", time="year")
 
 
 def test_one_individuals_gap_is_kept_quietly():
@@ -205,6 +234,7 @@ def test_a_bad_time_step_is_refused(times, step):
         MONTHS.strftime("%d/%m/%Y"),
         MONTHS.strftime("%m-%d-%y"),
         MONTHS.strftime("%B"),
+        MONTHS.strftime("%b-%y"),
         WAVES,
         pd.Categorical(WAVES),
         pd.Categorical(WAVES, ordered=True),

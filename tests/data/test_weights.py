@@ -24,7 +24,11 @@ def test_each_individual_gets_its_weight_by_name_or_as_an_array():
 def test_an_individual_of_weight_zero_has_no_say_in_the_step_levels_or_clusters():
     kept = DATA.assign(year=2 * DATA.year, s=["a", "b"] * 42, g=DATA.id % 3)
     absent = kept[kept.id == 1].assign(id=0, w=0.0, year=range(4002, 4009), s="c", g=9, x1=np.inf)
-    options = {"formula": "y ~ lag(x1) + s", "weights": "w", "cluster": "g"}
+    options = {
+        "formula": "y ~ lag(x1) + scale(x2) + I(x2.ffill()) + s",
+        "weights": "w",
+        "cluster": "g",
+    }
     panel, expected = build(pd.concat([absent, kept]), **options), build(kept, **options)
     assert_same(panel, expected)
     np.testing.assert_array_equal(panel.weights, expected.weights)

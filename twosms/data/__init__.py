@@ -1,17 +1,18 @@
 """Frames, formulas and arrays in; a validated `Panel` out.
 
-The modules, in the order that data passes through them:
+In the order that data passes through them:
 
-    arrays, formulas                              the entry points
-    frames, index, columns, labels                any container → numbers or distinct values
-    times, dates, steps, layout                   time → periods, and the order of the rows
-    syntax, expressions, transforms, comparisons  a formula's terms, and their values
-    outcome, variables, regressors, lags          the 0/1 outcome and the matrix x
-    sampling, assemble, panel                     clusters, weights, and the whole
+    arrays, formulas                  the entry points
+    containers/                       any table or array, read as numbers or labels
+    time/                             individuals and periods, and the order of the rows
+    formula/                          a formula's terms, and their values
+    outcome, variables, regressors    the 0/1 outcome and the matrix x
+    exogeneity, sampling              copies of the outcome; clusters and weights
+    assemble, panel                   the whole
 """
 
 from twosms.data.arrays import cross_section_from_arrays, panel_from_arrays
-from twosms.data.formula.expressions import caller_context
+from twosms.data.formula.factors import caller_context
 from twosms.data.formulas import cross_section_from_formula, panel_from_formula
 from twosms.data.panel import Panel, longest_run, period_dummies
 

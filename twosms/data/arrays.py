@@ -4,12 +4,12 @@ from collections.abc import Hashable
 from dataclasses import replace
 from typing import Any
 
-import narwhals.stable.v1 as nw
+import narwhals.stable.v2 as nw
 import pandas as pd
 
 from twosms.data.assemble import assemble_cross_section, assemble_panel
 from twosms.data.containers.columns import Column, as_array, as_column, own_name, require_same_rows
-from twosms.data.containers.frames import as_frame
+from twosms.data.containers.frames import as_argument, as_frame
 from twosms.data.messages import Notes
 from twosms.data.panel import Panel
 from twosms.data.time.keys import entity_and_time
@@ -28,6 +28,7 @@ def panel_from_arrays(
     cluster: object = None,
     weights: object = None,
     lag_terms: bool = False,
+    static: bool = False,
 ) -> Panel:
     """A panel from long arrays. With `lag_terms`, x may be None: the lag needs no regressor."""
     outcome, regressors = _outcome(y), [] if lag_terms and x is None else _regressors(x)
@@ -41,7 +42,7 @@ def panel_from_arrays(
     notes = Notes()
     layout = lay_out(ids, times, time_step, weighting, notes)
     terms = [(read_variable(column, notes),) for column in regressors]
-    return assemble_panel(outcome, terms, layout, weighting, clusters, notes)
+    return assemble_panel(outcome, terms, layout, weighting, clusters, notes, static=static)
 
 
 def cross_section_from_arrays(
@@ -90,10 +91,8 @@ def _name(label: Hashable, default: str) -> str:
 
 
 def _argument(role: str, given: object, index: "pd.Index[Any] | None") -> Column | None:
-    if given is None:
-        return None
     if not isinstance(given, str):
-        return as_column(own_name(given, role), given)
+        return as_argument(role, given)
     if index is None or list(index.names).count(given) != 1:
         raise OptionError(
             f"With arrays, {role} must hold one value a row, not the name {given!r}. "

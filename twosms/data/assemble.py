@@ -6,8 +6,8 @@ from dataclasses import replace
 import numpy as np
 
 from twosms._util.typing import FloatArray, IntArray
-from twosms.data.containers.columns import Column
-from twosms.data.lags import refuse_outcome_among_regressors
+from twosms.data.containers.columns import Column, as_numbers
+from twosms.data.exogeneity import refuse_copy_of_outcome
 from twosms.data.messages import Notes, counted, listing, quoted
 from twosms.data.outcome import MISSING, Outcome, read_outcome, require_variation
 from twosms.data.panel import Panel
@@ -26,8 +26,12 @@ def assemble_panel(
     weights: Column | None,
     cluster: Column | None,
     notes: Notes,
+    *,
+    static: bool,
     lag_terms: Sequence[Term] = (),
+    inputs: Sequence[Column] = (),
 ) -> Panel:
+    """`inputs` are the columns that the terms were computed from."""
     outcome = read_outcome(y, notes)
     _report_unplaced_rows(layout, outcome, notes)
     observed = outcome.values[layout.rows] != MISSING
@@ -36,7 +40,7 @@ def assemble_panel(
     if not observed.all():
         notes.add(f"{y.name} is missing in {counted((~observed).sum(), 'row')}, treated as a gap.")
     layout = layout.keep(observed)
-    check_periods(layout, notes)
+    check_periods(layout, notes, static=static)
     rows, starts = layout.rows, layout.starts()
     require_variation(y.name, outcome.values[rows])
 
@@ -65,8 +69,11 @@ def assemble_panel(
         n_input_rows=len(y),
         notes=notes.publish(),
     )
-    refuse_outcome_among_regressors(panel)
-    refuse_outcome_among_regressors(replace(panel, x=lag_x, names=lag_names))
+    for name, values in zip((*names, *lag_names), (*x.T, *lag_x.T), strict=True):
+        refuse_copy_of_outcome(panel, name, values)
+    for column in inputs:
+        if (numbers := as_numbers(column)) is not None:
+            refuse_copy_of_outcome(panel, column.name, numbers, rows)
     return panel
 
 
@@ -105,7 +112,8 @@ def assemble_cross_section(
         n_input_rows=len(y),
         notes=notes.publish(),
     )
-    refuse_outcome_among_regressors(panel)
+    for name, values in zip(names, x.T, strict=True):
+        refuse_copy_of_outcome(panel, name, values)
     return _with_intercept(panel) if intercept else panel
 
 
@@ -121,7 +129,7 @@ def _report_unplaced_rows(layout: Layout, outcome: Outcome, notes: Notes) -> Non
     if len(layout.rows) == len(outcome.values):
         return
     ids, times = layout.ids, layout.times
-    n_unplaced = np.count_nonzero((ids.codes < 0) | (times.codes < 0))
+    n_unplaced = len(layout.unplaced())
     empty = (ids.codes < 0) & (times.codes < 0) & (outcome.values == MISSING)
     if empty.any():
         notes.add(f"Dropped {counted(empty.sum(), 'empty row')}.")

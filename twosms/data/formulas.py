@@ -1,19 +1,20 @@
 """Panels and cross-sections from a formula and a table."""
 
-from collections.abc import Mapping
-from dataclasses import replace
+from collections.abc import Mapping, Sequence
+
+import numpy as np
 
 from twosms.data.assemble import assemble_cross_section, assemble_panel
 from twosms.data.containers.columns import Column, require_same_rows
 from twosms.data.containers.frames import Frame, as_frame
-from twosms.data.formula.expressions import Evaluator
-from twosms.data.formula.syntax import Formula, parse_formula
-from twosms.data.lags import outcome_as_regressor_error
-from twosms.data.messages import Notes, in_formula
+from twosms.data.formula.factors import Evaluator
+from twosms.data.formula.scope import Scope
+from twosms.data.formula.syntax import Factor, Formula, is_lag_of, parse_formula
+from twosms.data.messages import Notes
 from twosms.data.panel import Panel
 from twosms.data.regressors import Term
 from twosms.data.time.keys import entity_and_time
-from twosms.data.time.layout import Layout, lay_out
+from twosms.data.time.layout import lay_out
 from twosms.errors import DataError, OptionError
 
 
@@ -28,10 +29,12 @@ def panel_from_formula(
     weights: object = None,
     context: Mapping[str, object] | None = None,
     lag_terms: bool = False,
+    static: bool = False,
 ) -> Panel:
     """A panel from a long table. `context` holds the variables that the formula may use.
 
-    `lag_terms` allows terms lag(y):w, and a formula with no regressors.
+    `lag_terms` allows terms lag(y):w, and a formula with no regressors. `static` says that the
+    model needs no neighbouring periods.
     """
     frame = _frame(data)
     if isinstance(entity, str) and isinstance(time, str) and entity == time:
@@ -40,21 +43,25 @@ def panel_from_formula(
         frame.argument("entity", entity), frame.argument("time", time), frame.index
     )
     weighting, clusters = frame.argument("weights", weights), frame.argument("cluster", cluster)
-    parsed = _parse(formula, frame, ids, times, weighting, clusters)
     notes = Notes()
+    parsed = _parse(formula, frame, notes, ids, times, weighting, clusters, may_be_empty=lag_terms)
     layout = lay_out(ids, times, time_step, weighting, notes)
-    lag = f"lag({in_formula(parsed.outcome.label)})"
-    lagged = [term for term in parsed.terms if len(term) > 1 and lag in [f.label for f in term]]
-    if lagged and not lag_terms:
-        raise DataError(f"Only DynamicLogit takes terms such as {lag}:w.")
-    own = [term for term in parsed.terms if term not in lagged]
-    if not lag_terms:
-        _require_regressor(formula, parsed)
-    parsed = replace(parsed, terms=(*own, *(tuple(f for f in t if f.label != lag) for t in lagged)))
-    outcome, terms = _evaluate(parsed, frame, context, layout, notes)
+    scope = Scope(frame, context or {}, layout, notes)
+    if weighting is not None and len(layout.rows) + len(layout.unplaced()) < frame.n_rows:
+        scope.rows = np.sort(np.concatenate((layout.rows, layout.unplaced())))
+    own, lagged = [], []
+    for term in parsed.terms:
+        rest = tuple(factor for factor in term if not is_lag_of(factor, parsed.outcome))
+        if lag_terms and len(rest) == len(term) - 1 > 0:
+            lagged.append(rest)
+        else:
+            own.append(term)
+    evaluator = Evaluator(scope, parsed.outcome)
+    terms = _evaluate(evaluator, own, lagged)
     return assemble_panel(
-        outcome, terms[: len(own)], layout, weighting, clusters, notes, terms[len(own) :]
-    )
+        evaluator.outcome, terms[: len(own)], layout, weighting, clusters, notes,
+        static=static, lag_terms=terms[len(own) :], inputs=evaluator.inputs,
+    )  # fmt: skip
 
 
 def cross_section_from_formula(
@@ -68,25 +75,20 @@ def cross_section_from_formula(
     """A cross-section, with an intercept last unless the formula removes or already has one."""
     frame = _frame(data)
     weighting, clusters = frame.argument("weights", weights), frame.argument("cluster", cluster)
-    parsed = _parse(formula, frame, weighting, clusters)
-    _require_regressor(formula, parsed)
     notes = Notes()
-    outcome, terms = _evaluate(parsed, frame, context, None, notes)
+    parsed = _parse(formula, frame, notes, weighting, clusters)
+    evaluator = Evaluator(Scope(frame, context or {}, None, notes), parsed.outcome)
+    terms = _evaluate(evaluator, parsed.terms)
     return assemble_cross_section(
-        outcome, terms, weighting, clusters, notes, intercept=parsed.intercept
+        evaluator.outcome, terms, weighting, clusters, notes, intercept=parsed.intercept
     )
-
-
-def _require_regressor(formula: str, parsed: Formula) -> None:
-    if not parsed.terms:
-        raise OptionError(f"The formula {formula!r} needs a regressor after ~, as in 'y ~ x1'.")
 
 
 def _frame(data: object) -> Frame:
     frame = as_frame(data)
     if frame is None:
         raise DataError(
-            "data must be a pandas, polars or Arrow table or a dict of columns, "
+            "data must be a pandas, polars, Arrow or DuckDB table or a dict of columns, "
             f"not {type(data).__name__}."
         )
     if not frame.n_rows:
@@ -94,26 +96,29 @@ def _frame(data: object) -> Frame:
     return frame
 
 
-def _parse(formula: str, frame: Frame, *arguments: Column | None) -> Formula:
+def _parse(
+    formula: str, frame: Frame, notes: Notes, *arguments: Column | None, may_be_empty: bool = False
+) -> Formula:
     """Columns that are used as arguments must fit the frame, and a dot leaves them out."""
     given = [column for column in arguments if column is not None]
     require_same_rows([frame.row_labels(), *given])
     taken = {column.name for column in given}
     names = map(str, frame.names[: frame.n_columns])
-    return parse_formula(formula, tuple(name for name in names if name not in taken))
+    parsed = parse_formula(formula, tuple(name for name in names if name not in taken))
+    if not parsed.terms and not may_be_empty:
+        raise OptionError(f"The formula {formula!r} needs a regressor after ~, as in 'y ~ x1'.")
+    for doubt in parsed.doubts:
+        notes.warn(doubt)
+    return parsed
 
 
 def _evaluate(
-    formula: Formula,
-    frame: Frame,
-    context: Mapping[str, object] | None,
-    layout: Layout | None,
-    notes: Notes,
-) -> tuple[Column, list[Term]]:
-    factors = dict.fromkeys(factor for term in formula.terms for factor in term)
-    if formula.outcome in factors:
-        raise outcome_as_regressor_error(formula.outcome.label)
-    evaluator = Evaluator(frame, context or {}, formula.outcome.label, layout, notes)
-    outcome = evaluator.column(formula.outcome)
-    variables = {factor: evaluator.variable(factor) for factor in factors}
-    return outcome, [tuple(variables[factor] for factor in term) for term in formula.terms]
+    evaluator: Evaluator,
+    terms: Sequence[tuple[Factor, ...]],
+    lagged: Sequence[tuple[Factor, ...]] = (),
+) -> list[Term]:
+    """The terms and then those that multiply the lagged outcome, each factor evaluated once."""
+    multiplied = {f for term in (*(t for t in terms if len(t) > 1), *lagged) for f in term}
+    factors = dict.fromkeys(factor for term in (*terms, *lagged) for factor in term)
+    variables = {f: evaluator.variable(f, alone=f not in multiplied) for f in factors}
+    return [tuple(variables[factor] for factor in term) for term in (*terms, *lagged)]

@@ -1,5 +1,6 @@
 """Expands terms into the named columns of x: dummies, products and a check of every value."""
 
+import functools
 import itertools
 import math
 from collections.abc import Callable, Iterator, Sequence
@@ -22,6 +23,7 @@ Place = Callable[[int], str]
 _MOST_COLUMNS = 1000
 _LARGEST = 1e300  # differences of larger values may overflow; Stata's missing codes are larger
 _BLOCK = 2**14
+_multiply = functools.partial(np.multiply, dtype=np.float64)
 
 
 def build_regressors(
@@ -65,6 +67,8 @@ def _expand(
         for variable in term:
             if isinstance(variable, Numeric):
                 factors.append(variable.columns)
+            elif not variable.coding.spans_intercept:
+                factors.append(_dummies(variable, rows, notes, less_one=False))
             else:
                 rest = names - {variable.name}
                 factors.append(_dummies(variable, rows, notes, less_one=rest in spanned))
@@ -84,7 +88,7 @@ def _products(
         _refuse_infinite(factor, rows, place)  # times zero, it would pass for a missing value
     for parts in itertools.product(*(factor.items() for factor in factors)):
         with np.errstate(all="ignore"):
-            product = np.prod([values for _, values in parts], axis=0, dtype=np.float64)
+            product = functools.reduce(_multiply, (values for _, values in parts))
         yield ":".join(name for name, _ in parts), product
 
 
@@ -100,30 +104,29 @@ def _dummies(
     names, coding = _coding(variable, labels.levels[order], notes, less_one=less_one)
     per_level = np.full((len(labels.levels), len(names)), np.nan)
     per_level[order] = coding
-    return {
-        f"{variable.name}[{name}]": labels.spread(per_level[:, j], np.nan)
-        for j, name in enumerate(names)
-    }
+    return {name: labels.spread(per_level[:, j], np.nan) for j, name in enumerate(names)}
 
 
 def _coding(
     variable: Categorical, levels: AnyArray, notes: Notes, *, less_one: bool
 ) -> tuple[list[str], FloatArray]:
     """The columns' names, and their values at each level."""
-    if not less_one:
-        return [plain(level) for level in levels], np.eye(len(levels))
-    if variable.contrasts is None:
+    from formulaic.transforms.contrasts import TreatmentContrasts  # slow, and rare with arrays
+
+    contrasts = variable.coding.contrasts if less_one else None
+    if contrasts is None and less_one:
         notes.add(
             f"{variable.name} is categorical, with {len(levels)} levels and "
             f"{quoted(levels[0])} as the base."
         )
-        return [f"T.{plain(level)}" for level in levels[1:]], np.eye(len(levels))[:, 1:]
+    listed = list(map(plain, levels)) if contrasts is None else levels.tolist()
+    contrasts = contrasts or TreatmentContrasts()
     try:
-        matrix = variable.contrasts.get_coding_matrix(levels.tolist(), reduced_rank=True)
-        style = variable.contrasts.get_factor_format(levels.tolist(), reduced_rank=True)
+        matrix = contrasts.get_coding_matrix(listed, reduced_rank=less_one)
+        style = contrasts.get_factor_format(listed, reduced_rank=less_one)
     except Exception as error:  # formulaic raises many kinds
-        raise DataError(f"The contrasts of {variable.name} cannot be used: {error}") from error
-    names = [style.format(name="", field=plain(field))[1:-1] for field in matrix.columns]
+        raise DataError(f"The contrasts of {variable.name} cannot be used: {error}") from None
+    names = [style.format(name=variable.name, field=plain(field)) for field in matrix.columns]
     return names, matrix.to_numpy(dtype=np.float64)
 
 

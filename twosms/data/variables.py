@@ -42,6 +42,15 @@ class Numeric:
 
 
 @dataclass(frozen=True, eq=False)
+class Coding:
+    """The arguments of C()."""
+
+    contrasts: Any = None
+    levels: list[object] | None = None
+    spans_intercept: bool = True
+
+
+@dataclass(frozen=True, eq=False)
 class Categorical:
     """A variable that enters as dummies."""
 
@@ -49,7 +58,7 @@ class Categorical:
     labels: Labels
     order: list[int]
     """The levels' codes, the base level first."""
-    contrasts: Any = None
+    coding: Coding
 
     def missing(self) -> BoolArray:
         return self.labels.codes < 0
@@ -58,31 +67,33 @@ class Categorical:
 Variable = Numeric | Categorical
 
 
-def read_variable(column: Column, notes: Notes) -> Variable:
-    numbers = as_numbers(column)
-    if numbers is not None:
-        return Numeric(column.name, {column.name: numbers})
-    refuse_numbers_as_text(column)
+def read_variable(column: Column, notes: Notes, coding: Coding | None = None) -> Variable:
+    """With a `coding`, the column is categorical whatever it holds."""
+    if coding is None:
+        numbers = as_numbers(column)
+        if numbers is not None:
+            return Numeric(column.name, {column.name: numbers})
+        refuse_numbers_as_text(column)
     labels = _merge_spellings(read_labels(column, notes), notes)
-    _refuse_other_types(labels)
-    if len(labels.levels) > _MOST_IMPLIED_LEVELS:
-        raise DataError(
-            f"{column.name} has {len(labels.levels):,} different values, such as "
-            f"{quoted(labels.levels[0])}, and each would get a dummy. Convert it to numbers, "
-            f"or write C({in_formula(column.name)}) in the formula if it is categorical."
-        )
-    return Categorical(column.name, labels, level_order(column, labels))
+    if coding is None:
+        _refuse_unlikely_categories(labels)
+    coding = coding or Coding()
+    return Categorical(column.name, labels, _level_order(column, labels, coding.levels), coding)
 
 
-def level_order(column: Column, labels: Labels) -> list[int]:
-    """A categorical's own order, or else ascending: never one that depends on the rows' order."""
-    codes = range(len(labels.levels))
+def _level_order(column: Column, labels: Labels, listed: list[object] | None) -> list[int]:
+    """As listed, a categorical's own, or ascending: never one that depends on the rows' order."""
+    codes, levels = range(len(labels.levels)), labels.levels
+    if listed is not None:
+        if lacking := [level for level in levels if level not in listed]:
+            raise DataError(f"In {column.name}, levels= lacks {quoted(lacking[0])}, which occurs.")
+        return sorted(codes, key=lambda code: listed.index(levels[code]))
     if isinstance(column.values, pd.Categorical):
         return list(codes)
     try:
-        return sorted(codes, key=lambda code: labels.levels[code])
+        return sorted(codes, key=lambda code: levels[code])
     except TypeError:
-        return sorted(codes, key=lambda code: str(labels.levels[code]))
+        return sorted(codes, key=lambda code: str(levels[code]))
 
 
 def refuse_numbers_as_text(column: Column) -> None:
@@ -112,7 +123,10 @@ def refuse_numbers_as_text(column: Column) -> None:
 
 def _are_mostly_numbers(levels: list[object], others: list[object]) -> bool:
     """`others` are the levels that don't look like numbers."""
-    if sum(str(level)[:1].isdigit() for level in others) > _MOST_NUMBERED_LEVELS:
+    if (
+        sum(isinstance(level, str) and level[:1].isdigit() for level in others)
+        > _MOST_NUMBERED_LEVELS
+    ):
         return True  # such as "72 kg"
     n_numeric = len(levels) - len(others)
     words = [word for level in others if (word := str(level).strip()) not in {"", *MISSING_MARKERS}]
@@ -162,7 +176,7 @@ def _merge_spellings(labels: Labels, notes: Notes) -> Labels:
     return labels
 
 
-def _refuse_other_types(labels: Labels) -> None:
+def _refuse_unlikely_categories(labels: Labels) -> None:
     for level in labels.levels:
         if isinstance(level, _TIME_TYPES):
             raise DataError(
@@ -173,3 +187,9 @@ def _refuse_other_types(labels: Labels) -> None:
             raise DataError(
                 f"{labels.name} must hold real numbers or categories, but holds {level!r:.60}."
             )
+    if len(labels.levels) > _MOST_IMPLIED_LEVELS:
+        raise DataError(
+            f"{labels.name} has {len(labels.levels):,} different values, such as "
+            f"{quoted(labels.levels[0])}, and each would get a dummy. Convert it to numbers, "
+            f"or write C({in_formula(labels.name)}) in the formula if it is categorical."
+        )

@@ -94,6 +94,9 @@ class Model:
 
 
 class PanelModel(Model):
+    _static = False
+    """Whether any two periods will do, and not only neighbours."""
+
     def __init__(
         self,
         y: object,
@@ -119,8 +122,9 @@ class PanelModel(Model):
             max_terms: The most pairs of periods to build. They grow with a history's square.
         """
         panel = panel_from_arrays(
-            y, x, entity=entity, time=time, time_step=time_step, weights=weights, cluster=cluster
-        )
+            y, x, static=self._static,
+            entity=entity, time=time, time_step=time_step, weights=weights, cluster=cluster,
+        )  # fmt: skip
         self._hold(panel, max_terms)
 
     @classmethod
@@ -143,7 +147,7 @@ class PanelModel(Model):
 
         Args:
             formula: Such as "y ~ x1 + np.log(x2)". Dynamic models add the lag of y themselves.
-            data: A pandas, polars or Arrow frame, with one row for each individual and period.
+            data: A pandas, polars, Arrow or DuckDB table: one row for each individual and period.
         """
         return cls._from_formula(
             formula, data, max_terms,
@@ -156,9 +160,9 @@ class PanelModel(Model):
     ) -> _Self:
         """Call this straight from a public method, whose caller's variables the formula may use."""
         model = cls.__new__(cls)
-        model._hold(
-            panel_from_formula(formula, data, context=caller_context(depth=1), **options), max_terms
-        )
+        context = caller_context(depth=1)
+        panel = panel_from_formula(formula, data, context=context, static=cls._static, **options)
+        model._hold(panel, max_terms)
         return model
 
     def _hold(self, panel: Panel, max_terms: int) -> None:

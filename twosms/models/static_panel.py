@@ -29,6 +29,7 @@ class StaticPanelMaxScore(PanelModel, StaticScoreModel):
     """
 
     _title = "Static panel maximum score"
+    _static = True
 
     def _fit(self, scale: Normalization, solver: Solver, plan: Plan) -> Results:
         panel, pairs = signed_pairs(self._panel, TermKind.static_pair, self._max_terms)

@@ -2,11 +2,12 @@
 
 import decimal
 import numbers
+import sys
 from collections.abc import Iterable, Mapping, Sequence, Set
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
-import narwhals.stable.v1 as nw
+import narwhals.stable.v2 as nw
 import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
@@ -18,6 +19,7 @@ AnyArray = NDArray[Any]
 Values = AnyArray | ExtensionArray
 
 _NUMERIC_OBJECTS = {"boolean", "decimal", "empty", "floating", "integer", "mixed-integer-float"}
+_ARROW_IN_PANDAS = {"bool[pyarrow]", "string[pyarrow]", "large_string[pyarrow]"}  # read as they are
 
 
 @dataclass(frozen=True, eq=False)
@@ -28,6 +30,8 @@ class Column:
     values: Values
     index: "pd.Index[Any] | None" = None
     """The row labels, if the column came from pandas."""
+    order: list[object] | None = None
+    """The labels of an ordered Arrow dictionary, by which it can serve as time."""
 
     def __len__(self) -> int:
         return len(self.values)
@@ -39,24 +43,39 @@ def own_name(source: object, default: str) -> str:
     return name if isinstance(name, str) and name else default
 
 
+def as_table(source: Any) -> Any:
+    """A table or series of another library, in memory and in pandas or narwhals; else as it is."""
+    if isinstance(source, pd.DataFrame | pd.Series | np.ndarray | list | tuple):
+        return source
+    try:
+        if arrow := sys.modules.get("pyarrow"):
+            if isinstance(source, arrow.RecordBatch | arrow.RecordBatchReader):
+                source = arrow.table(source)
+            elif isinstance(source, arrow.Array):
+                source = arrow.chunked_array([source])
+        table = nw.from_native(source, allow_series=True, pass_through=True)
+        if isinstance(table, nw.LazyFrame):
+            table = table.collect(None if table.implementation.is_polars() else "pandas")
+    except Exception as error:  # a query may fail in any way
+        raise DataError(f"The {type(source).__name__} cannot be read: {error}") from None
+    in_pandas = isinstance(table, nw.DataFrame | nw.Series) and table.implementation.is_pandas()
+    return table.to_native() if in_pandas else table
+
+
 def as_column(name: str, source: Any) -> Column:
     """A series, an array, a list or a table with one column, as a `Column`."""
+    source = as_table(source)
     if isinstance(source, pd.DataFrame) and source.shape[1] == 1:
         source = source.iloc[:, 0]
-    if isinstance(source, pd.Series):
-        return Column(name, _from_pandas(source.array), source.index)
+    if isinstance(source, nw.DataFrame):
+        source = source[:, 0] if source.shape[1] == 1 else source.to_numpy()
     if isinstance(source, pd.MultiIndex):
         return Column(name, source.to_numpy())
-    if isinstance(source, pd.Index):
-        return Column(name, _from_pandas(source.array))
-    if isinstance(source, ExtensionArray):
-        return Column(name, _from_pandas(source))
-    if not isinstance(source, np.ndarray | list | tuple):
-        wrapped = nw.from_native(source, allow_series=True, pass_through=True)
-        if isinstance(wrapped, nw.DataFrame) and wrapped.shape[1] == 1:
-            wrapped = wrapped[wrapped.columns[0]]
-        if isinstance(wrapped, nw.Series):
-            return Column(name, from_narwhals(wrapped))
+    if isinstance(source, pd.Series | pd.Index | ExtensionArray):
+        index = source.index if isinstance(source, pd.Series) else None
+        return replace(_from_pandas(name, getattr(source, "array", source)), index=index)
+    if isinstance(source, nw.Series):
+        return _from_narwhals(name, source)
     array = as_array(name, source)
     if array.ndim == 2 and array.shape[1] == 1:
         array = array[:, 0]
@@ -89,20 +108,31 @@ def as_array(name: str, source: Any) -> AnyArray:
     return array if array.dtype.isnative else array.astype(array.dtype.newbyteorder("="))
 
 
-def _from_pandas(values: ExtensionArray) -> Values:
+def _from_pandas(name: str, values: Any) -> Column:
     if isinstance(values, pd.arrays.NumpyExtensionArray | pd.arrays.SparseArray):
-        return as_array("A column", np.asarray(values))
+        return Column(name, as_array(name, np.asarray(values)))
     if isinstance(values.dtype, np.dtype):  # dates without a time zone, and durations
-        return np.asarray(values)
-    return values
+        return Column(name, np.asarray(values))
+    if isinstance(values.dtype, pd.ArrowDtype) and str(values.dtype) not in _ARROW_IN_PANDAS:
+        return as_column(name, values.__arrow_array__())
+    return Column(name, values)
 
 
-def from_narwhals(series: "nw.Series[Any]") -> Values:
+def _from_narwhals(name: str, series: "nw.Series[Any]") -> Column:
+    try:
+        order = None
+        if getattr(getattr(series.to_native(), "type", None), "ordered", False):
+            order = series.to_native().combine_chunks().dictionary.drop_null().to_pylist()
+        return Column(name, _exact_values(series), order=order)
+    except Exception as error:  # each library has its own kinds
+        raise DataError(f"The column {name} cannot be read: {error}") from None
+
+
+def _exact_values(series: "nw.Series[Any]") -> Values:
     """The values of a polars or Arrow column, exactly and without needing pyarrow."""
     dtype = series.dtype
-    if dtype == nw.Enum:
-        levels = list(series.to_native().dtype.categories)  # narwhals 1 cannot ask polars 2
-        return pd.Categorical(series.to_list(), categories=levels, ordered=True)
+    if isinstance(dtype, nw.Enum):
+        return pd.Categorical(series.to_list(), categories=list(dtype.categories), ordered=True)
     if dtype == nw.Categorical:
         return pd.Categorical(series.to_list())
     if dtype == nw.Datetime and getattr(dtype, "time_zone", None):
@@ -125,6 +155,16 @@ def is_number(value: object) -> bool:
     return real and not isinstance(value, np.timedelta64)
 
 
+def is_single(values: Any) -> bool:
+    """Whether the values are floats of single precision."""
+    return bool(values.dtype.kind == "f" and getattr(values.dtype, "itemsize", 8) == 4)
+
+
+def exact_below(values: Values) -> float:
+    """The size from which a float type skips whole numbers."""
+    return 2.0**24 if is_single(values) else 2.0**53 if values.dtype.kind == "f" else np.inf
+
+
 def as_numbers(column: Column) -> AnyArray | None:
     """A numeric array with NaN where a value is missing, or None if the column isn't numeric."""
     values = column.values
@@ -133,7 +173,8 @@ def as_numbers(column: Column) -> AnyArray | None:
     if values.dtype.kind in "biuf":
         if isinstance(values, np.ndarray):
             return values
-        return values.to_numpy(dtype=np.float64, na_value=np.nan)
+        precision = np.float32 if is_single(values) else np.float64
+        return values.to_numpy(dtype=precision, na_value=np.nan)
     if values.dtype.kind != "O" or isinstance(values.dtype, pd.StringDtype):
         return None
     objects = np.asarray(values, dtype=object)
@@ -160,14 +201,14 @@ def require_same_rows(columns: Sequence[Column]) -> None:
             )
     labelled = [(column.name, column.index) for column in columns if column.index is not None]
     for name, index in labelled[1:]:
-        if _is_reordering(index, labelled[0][1]):
+        if is_reordering(index, labelled[0][1]):
             raise DataError(
                 f"{labelled[0][0]} and {name} have the same index labels in different orders. "
                 "Put them in one order, or pass .to_numpy() to match their rows by position."
             )
 
 
-def _is_reordering(one: "pd.Index[Any]", other: "pd.Index[Any]") -> bool:
+def is_reordering(one: "pd.Index[Any]", other: "pd.Index[Any]") -> bool:
     if one.nlevels != other.nlevels or one.equals(other):
         return False
     return bool(one.isin(other).all() and other.isin(one).all())

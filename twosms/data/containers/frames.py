@@ -1,16 +1,16 @@
-"""Finds columns by name in a pandas, polars or Arrow table, a dict or a record array."""
+"""Finds columns by name in a table that narwhals knows, a dict or a record array."""
 
 import unicodedata
 from collections.abc import Callable, Hashable, Mapping
 from dataclasses import dataclass, replace
 from typing import Any
 
-import narwhals.stable.v1 as nw
+import narwhals.stable.v2 as nw
 import numpy as np
 import pandas as pd
 
 from twosms._util.checks import suggest
-from twosms.data.containers.columns import Column, as_column, from_narwhals, own_name
+from twosms.data.containers.columns import Column, as_column, as_table, own_name
 from twosms.errors import DataError
 
 
@@ -46,23 +46,41 @@ class Frame:
         advice = f"Did you mean {alike[0]!r}?" if alike else suggest(name, known)
         return DataError(f"The data has no column {name!r}. {advice}")
 
-    def argument(self, role: str, given: object) -> Column | None:
+    def argument(self, role: str, given: Any) -> Column | None:
         """An argument such as `cluster`, given as a column's name or as one value a row."""
-        if given is None:
-            return None
+        is_short = isinstance(given, list | tuple) and 0 < len(given) < self.n_rows
+        if is_short and isinstance(given[0], str) and given[0] in self.names:
+            _refuse_several(role, len(given))
+            given = given[0]
         if isinstance(given, str | int | np.integer):
             return self.column(given)
-        if isinstance(given, list | tuple) and 0 < len(given) < self.n_rows:
-            names = [name for name in given if isinstance(name, str) and name in self.names]
-            if len(names) == len(given) == 1:
-                return self.column(names[0])
-            if len(names) == len(given):
-                raise DataError(f"{role} takes one column. Combine {names} into one first.")
-        return as_column(own_name(given, role), given)
+        return as_argument(role, given)
 
     def row_labels(self) -> Column:
         """A stand-in for the rows, against which other columns are checked."""
         return Column("The data", np.broadcast_to(False, self.n_rows), self.index)
+
+
+def as_argument(role: str, given: Any) -> Column | None:
+    """An argument that holds one value a row, if it is given."""
+    if given is None:
+        return None
+    if len(getattr(given, "shape", ())) == 2:
+        _refuse_several(role, given.shape[1])
+    elif isinstance(given, list) and len(given) == 2 and hasattr(given[0], "__array__"):
+        _refuse_several(role, 2 if np.ndim(given[0]) else 1)
+    return as_column(own_name(given, role), given)
+
+
+def _refuse_several(role: str, n_columns: int) -> None:
+    if n_columns > 1 and role == "cluster":
+        raise DataError(
+            "cluster takes one column: two-way clustering is not offered. Combining the columns "
+            "is something else, as it gives smaller clusters. If one nests the other, give the "
+            "coarser."
+        )
+    if n_columns > 1:
+        raise DataError(f"{role} takes one column. Combine the {n_columns} into one first.")
 
 
 def _fold(name: Hashable) -> str:
@@ -71,6 +89,7 @@ def _fold(name: Hashable) -> str:
 
 def as_frame(data: Any) -> Frame | None:
     """The table as a `Frame`, or None if it isn't a table with named columns."""
+    data = as_table(data)
     if isinstance(data, pd.DataFrame):
         return _from_pandas(data)
     if isinstance(data, Mapping):
@@ -81,18 +100,10 @@ def as_frame(data: Any) -> Frame | None:
     if isinstance(data, list | tuple):
         records = data and all(isinstance(row, Mapping) for row in data)
         return _from_pandas(pd.DataFrame(list(data), dtype=object)) if records else None
-    table = nw.from_native(data, pass_through=True)
-    if isinstance(table, nw.LazyFrame):
-        table = table.collect()
-    if not isinstance(table, nw.DataFrame):
+    if not isinstance(data, nw.DataFrame):
         return None
-    names = table.columns
-    return Frame(
-        list(names),
-        len(names),
-        len(table),
-        lambda j: Column(names[j], from_narwhals(table[names[j]])),
-    )
+    names = data.columns
+    return Frame(list(names), len(names), len(data), lambda j: as_column(names[j], data[names[j]]))
 
 
 def _from_pandas(data: pd.DataFrame) -> Frame:

@@ -1,5 +1,6 @@
 """A column as codes into its distinct values, with stray spaces and missing markers cleaned."""
 
+import string
 import unicodedata
 from dataclasses import dataclass
 from typing import Any
@@ -13,7 +14,10 @@ from twosms.data.messages import Notes, listing, plain, quoted
 from twosms.errors import DataError
 
 # What Stata, R, spreadsheets, databases and astype(str) leave in place of a missing value.
-MISSING_MARKERS = {".", "NA", "N/A", "n/a", "#N/A", "<NA>", "NaN", "nan", "NaT", "NULL", "null"}
+MISSING_MARKERS = {
+    *(".", "NA", "N/A", "n/a", "#N/A", "<NA>", "NaN", "nan", "NaT", "NULL", "null"),
+    *(f".{letter}" for letter in string.ascii_lowercase),
+}
 
 
 @dataclass(frozen=True, eq=False)
@@ -34,12 +38,28 @@ def read_labels(column: Column, notes: Notes) -> Labels:
     labels = Labels(column.name, *_factorize(column.name, column.values))
     if labels.levels.dtype != object:
         return labels
-    levels = _without_markers(column.name, [_trimmed(level) for level in labels.levels], notes)
-    if any(isinstance(level, str) for level in levels):
+    levels = _without_markers(column.name, list(map(trimmed, labels.levels)), notes)
+    kinds = set(map(type, levels))
+    if len(kinds) > 1 and str in kinds:
         # A reader that guesses types chunk by chunk gives both 7 and "7".
         levels = [plain(level) if is_number(level) else level for level in levels]
     merged, distinct = pd.factorize(np.fromiter(levels, dtype=object, count=len(levels)))
     return Labels(column.name, labels.spread(merged, -1), distinct)
+
+
+def tidied(column: Column, notes: Notes) -> Values:
+    """The column's labels as `read_labels` reads them. A categorical keeps its unused ones."""
+    values = column.values
+    if isinstance(values, pd.Categorical) and any(isinstance(c, str) for c in values.categories):
+        read_labels(column, notes)  # warns of the markers that occur
+        categories = read_labels(Column(column.name, np.asarray(values.categories)), Notes())
+        codes = np.append(categories.codes, -1)[values.codes]
+        return pd.Categorical.from_codes(codes, pd.Index(list(categories.levels)), values.ordered)
+    typed = pd.CategoricalDtype | pd.PeriodDtype | pd.IntervalDtype
+    if values.dtype.kind not in "OU" or isinstance(values.dtype, typed):
+        return values
+    labels = read_labels(column, notes)
+    return labels.spread(labels.levels.astype(object), None)
 
 
 def _factorize(name: str, values: Values) -> tuple[IntArray, AnyArray]:
@@ -75,13 +95,13 @@ def _as_numpy(levels: "Values | pd.Index[Any]") -> AnyArray:
     return np.fromiter(levels, dtype=object, count=len(levels))
 
 
-def _trimmed(level: object) -> object:
+def trimmed(level: object) -> object:
     """Text that looks alike made alike, in its spaces and its accents; None if it is blank."""
+    if isinstance(level, str):
+        return unicodedata.normalize("NFC", " ".join(level.split())) or None
     if isinstance(level, bytes):
-        level = level.decode(errors="backslashreplace")
-    if not isinstance(level, str):
-        return level
-    return unicodedata.normalize("NFC", " ".join(level.split())) or None
+        return trimmed(level.decode(errors="backslashreplace"))
+    return str(level) if type(level).__name__ == "StataMissingValue" else level
 
 
 def _without_markers(name: str, levels: list[object], notes: Notes) -> list[object]:
@@ -98,10 +118,3 @@ def _without_markers(name: str, levels: list[object], notes: Notes) -> list[obje
 
 def _is_two_capitals(word: str) -> bool:
     return len(word) == 2 and word.isalpha() and word.isupper()
-
-
-def exact_below(values: Values) -> float:
-    """The size from which a float type skips whole numbers."""
-    if values.dtype.kind != "f":
-        return np.inf
-    return 2.0**24 if getattr(values.dtype, "itemsize", 8) == 4 else 2.0**53

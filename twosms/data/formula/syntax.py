@@ -1,7 +1,7 @@
 """Parses a formula into its outcome and terms. The grammar is formulaic's."""
 
+import ast
 import functools
-import itertools
 import keyword
 import re
 from dataclasses import dataclass
@@ -23,12 +23,18 @@ class Factor:
     code: str | None
     """The expression, with an alias for each name in backticks; None for a bare name."""
 
+    @property
+    def tree(self) -> ast.expr:
+        return ast.parse((self.code or _alias(self.label)).strip(), mode="eval").body
+
 
 @dataclass(frozen=True)
 class Formula:
     outcome: Factor
     terms: tuple[tuple[Factor, ...], ...]
     intercept: bool
+    doubts: tuple[str, ...]
+    """Warnings of what is allowed but may be a slip."""
 
 
 def parse_formula(formula: object, columns: tuple[str, ...]) -> Formula:
@@ -42,6 +48,27 @@ def name_of(alias: str) -> str:
     """The column behind a name in an expression."""
     match = _ALIAS.fullmatch(alias)
     return bytes.fromhex(match[1]).decode(errors="surrogatepass") if match else alias
+
+
+def called_name(node: ast.AST) -> str:
+    """The name of the function or method that a node calls, if it is a call."""
+    function = getattr(node, "func", None)
+    return str(getattr(function, "attr", getattr(function, "id", "")))
+
+
+def is_lag_of(factor: Factor, outcome: Factor) -> bool:
+    """Whether a factor is the outcome's first lag, with or without I() around the outcome."""
+
+    def bare(node: ast.expr) -> str:
+        match node:
+            case ast.Call(ast.Name("I"), [inner]):
+                return bare(inner)
+        return ast.dump(node)
+
+    match factor.tree:
+        case ast.Call(ast.Name("lag"), [lagged] | [lagged, ast.Constant(1)], []):
+            return bare(lagged) == bare(outcome.tree)
+    return False
 
 
 def _alias(name: str) -> str:
@@ -75,6 +102,7 @@ def _parse(formula: str, columns: tuple[str, ...]) -> Formula:
         outcome=_factor(outcomes[0].factors[0]),
         terms=tuple(tuple(map(_factor, factors)) for factors in terms),
         intercept=len(terms) < len(parsed.rhs),
+        doubts=_idle_removals(tokens),
     )
 
 
@@ -85,12 +113,28 @@ def _refuse_lookalikes(formula: str, tokens: list[Any]) -> None:
             f"The formula {formula!r} has a part after |. Leave it out: the panel models allow "
             "for individual effects by themselves."
         )
-    for operand, operator in itertools.pairwise(tokens):
+    for operand, operator, other in zip(tokens, tokens[1:], tokens[2:], strict=False):
         if operand.kind.value in ("name", "python") and operator.token in ("**", "^"):
             raise OptionError(
                 f"In the formula {formula!r}, {operator.token} crosses terms and takes no power. "
                 f"For a square, write I({_as_typed(operand.token)}**2)."
             )
+        if operator.token in ("*", ":") and operand.token == other.token:
+            raise OptionError(
+                f"In the formula {formula!r}, {operator.token} crosses terms, and a term crossed "
+                f"with itself is itself. For a square, write I({_as_typed(operand.token)}**2)."
+            )
+
+
+def _idle_removals(tokens: list[Any]) -> tuple[str, ...]:
+    texts = [token.token for token in tokens]
+    return tuple(
+        f"In the formula, - {_as_typed(token.token)} removes a term that is not there. For a "
+        "difference, write I(a - b)."
+        for sign, token in zip(texts, tokens[1:], strict=False)
+        if sign == "-" and token.kind.value in ("name", "python")
+        if texts.count(token.token) == 1 and not any("." in text for text in texts if len(text) < 3)
+    )
 
 
 def _factor(factor: Any) -> Factor:

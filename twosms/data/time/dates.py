@@ -1,4 +1,4 @@
-"""Reads single dates. Text is read only in forms that begin with the year and so are clear."""
+"""Reads single dates. Text is read only in forms that cannot be mistaken."""
 
 import datetime
 import re
@@ -14,6 +14,14 @@ _DAY = re.compile(
     r"(?:[T ](\d\d?):(\d\d)(?::(\d\d)(?:\.(\d+))?)? ?(?:Z|UTC|[-+]\d\d(?::?\d\d)?)?)?"
     r"(?:/\d{4}-\d\d-\d\d)?"  # pandas writes a week as its first and last day
 )
+_MONTH_NAMES = (
+    "january february march april may june july august september october november december"
+)
+_MONTHS = {
+    name[:length]: number
+    for number, name in enumerate(_MONTH_NAMES.split(), 1)
+    for length in (3, 4, 9)
+}
 
 
 def as_moment(value: object) -> np.datetime64 | None:
@@ -27,6 +35,18 @@ def as_moment(value: object) -> np.datetime64 | None:
     if isinstance(value, datetime.datetime):
         value = value.replace(tzinfo=None)
     return np.datetime64(value, "us") if isinstance(value, datetime.date) else None
+
+
+def as_named_moment(value: object) -> np.datetime64 | None:
+    """The same for text such as Nov 2019, 01nov2019 or Q4 2019, with the year in full."""
+    parts = re.findall(r"q[1-4]|[a-z]+|\d+|[^-/.,_ ]", str(value).lower())
+    years = [part for part in parts if len(part) == 4 and part.isdigit()]
+    months = [str(_MONTHS[part]) for part in parts if part in _MONTHS]
+    rest = [part for part in parts if part not in years and part not in _MONTHS]
+    named = len(months) + sum(part.startswith("q") for part in rest)
+    if len(years) != 1 or named != 1 or len(rest) > 1:
+        return None
+    return as_moment("-".join([*years, *months, *rest]))
 
 
 def counts_months(duration: object) -> bool:

@@ -5,11 +5,12 @@ from dataclasses import dataclass, replace
 import numpy as np
 import pandas as pd
 
-from twosms._util.typing import BoolArray, FloatArray, IntArray
+from twosms._util.typing import BoolArray, IntArray
 from twosms.data.containers.columns import Column
-from twosms.data.containers.labels import Labels, exact_below, read_labels
+from twosms.data.containers.labels import Labels, read_labels
 from twosms.data.messages import MOST_LISTED, Notes, listing, plain, quoted
 from twosms.data.sampling import weightless
+from twosms.data.time.keys import lost_digits, swap_question, warn_of_spellings
 from twosms.data.time.steps import Moves, Step, choose_step
 from twosms.data.time.times import Times, read_times
 from twosms.errors import DataError
@@ -49,21 +50,34 @@ class Layout:
         who, when = self.ids.levels[self.ids.codes[row]], self.times.labels[self.times.codes[row]]
         return f"{self.ids.name} {quoted(who)}, {self.times.name} {plain(when)}"
 
-    def lagged(self, values: FloatArray, lag: int) -> FloatArray:
-        """Each row's value `lag` periods earlier, or NaN where its individual has no such row."""
+    def earlier(self, lag: int) -> IntArray:
+        """For each of the user's rows, its individual's row `lag` periods before, or else -1."""
         ids, periods = self.ids.codes[self.rows], self.periods()
-        lagged = np.full(len(values), np.nan)
-        for back in range(1, min(lag, len(ids)) + 1):
+        earlier = np.full(len(self.ids.codes), -1, dtype=np.int64)
+        for back in range(1, min(lag, len(self.times.values)) + 1):
             found = (ids[back:] == ids[:-back]) & (periods[back:] - periods[:-back] == lag)
-            lagged[self.rows[back:][found]] = values[self.rows[:-back][found]]
-        return lagged
+            earlier[self.rows[back:][found]] = self.rows[:-back][found]
+        return earlier
+
+    def unplaced(self) -> IntArray:
+        """The rows that lack an id or a time."""
+        return np.flatnonzero((self.ids.codes < 0) | (self.times.codes < 0))
 
 
 def lay_out(
     entity: Column, time: Column, time_step: object, weights: Column | None, notes: Notes
 ) -> Layout:
     """Individuals of weight zero are left out here, so that they have no say in the step."""
-    ids, times = _read_ids(entity, notes), read_times(time, notes)
+    ids = read_labels(entity, notes)
+    try:
+        times = read_times(time, notes)
+    except DataError as error:
+        raise DataError(f"{swap_question(entity, time)} {error}".lstrip()) from None
+    rounded = lost_digits(entity, ids)
+    for doubt in (swap_question(entity, time, len(ids.levels), len(times.values)), rounded):
+        if doubt:
+            notes.warn(doubt)
+    warn_of_spellings(ids, times, notes)
     rows = _sorted_rows(ids, times)
     if not rows.size:
         raise DataError(
@@ -74,11 +88,12 @@ def lay_out(
     continues = _continues(ids, rows)
     moves = _moves(times, rows, continues)
     if (moves.start == moves.end).any():
-        raise _repeats(ids, times, rows, continues & (np.diff(times.codes[rows]) == 0))
+        repeats = continues & (np.diff(times.codes[rows]) == 0)
+        raise _repeats(ids, times, rows, repeats, cause=rounded)
     return Layout(ids, times, rows, continues, moves, choose_step(times, moves, time_step))
 
 
-def check_periods(layout: Layout, notes: Notes) -> None:
+def check_periods(layout: Layout, notes: Notes, *, static: bool) -> None:
     """Refuse rows that don't fit the step, and report the step and any periods nobody has."""
     times, moves, step = layout.times, layout.moves, layout.step
     misses = step.misses(times, moves)
@@ -88,21 +103,12 @@ def check_periods(layout: Layout, notes: Notes) -> None:
     if (lengths == 0).any():
         repeats = layout.continues & (np.diff(layout.periods()) == 0)
         raise _repeats(layout.ids, times, layout.rows, repeats, f", in periods of {step}")
+    if not static and lengths.size and lengths.min() > 1:
+        _refuse_day_numbers(times, moves)
     if step != Step(1):
         notes.add(f"Neighbouring periods of {times.name} are {step} apart.")
     if not _warn_of_absent_periods(layout, notes) and lengths.size and lengths.min() > 1:
         notes.warn(f"No individual is observed in two periods {step} apart. {_step_advice(times)}")
-
-
-def _read_ids(entity: Column, notes: Notes) -> Labels:
-    ids = read_labels(entity, notes)
-    limit = exact_below(entity.values)
-    if limit < np.inf and (np.abs(ids.levels) > limit).any():
-        notes.warn(
-            f"{ids.name} holds floats above {limit:,.0f}, where rounding can merge individuals. "
-            "Read it as integers or as text."
-        )
-    return ids
 
 
 def _sorted_rows(ids: Labels, times: Times) -> IntArray:
@@ -127,7 +133,7 @@ def _moves(times: Times, rows: IntArray, continues: BoolArray) -> Moves:
 
 
 def _repeats(
-    ids: Labels, times: Times, rows: IntArray, repeats: BoolArray, detail: str = ""
+    ids: Labels, times: Times, rows: IntArray, repeats: BoolArray, detail: str = "", cause: str = ""
 ) -> DataError:
     culprits = np.concatenate((rows[:-1][repeats], rows[1:][repeats]))
     first, others = culprits.min(), len(np.unique(ids.codes[culprits])) - 1
@@ -135,7 +141,7 @@ def _repeats(
     return DataError(
         f"{ids.name} {quoted(ids.levels[ids.codes[first]])} has two rows for {times.name} "
         f"{plain(times.labels[times.codes[first]])}{detail}{more if others else ''}. "
-        f"Keep one row per {ids.name} and {times.name}."
+        + (cause or f"Keep one row per {ids.name} and {times.name}.")
     )
 
 
@@ -160,6 +166,21 @@ def _warn_of_absent_periods(layout: Layout, notes: Notes) -> bool:
         f"{_step_advice(times)}"
     )
     return True
+
+
+def _refuse_day_numbers(times: Times, moves: Moves) -> None:
+    """Refuse numbers that lie whole months apart, if they count days or seconds."""
+    if times.are_dates:
+        return
+    origin = "'1899-12-30' (for a spreadsheet; Stata's is '1960-01-01', and R's '1970-01-01')"
+    for per_day, options in ((1, f"unit='D', origin={origin}"), (86_400, "unit='s'")):
+        months = moves.lengths(times.values) / per_day / 30.44
+        if (np.abs(months - np.maximum(np.rint(months), 1)) < 0.12).all():
+            raise DataError(
+                f"The values of {times.name} ({listing(list(map(plain, times.labels[:3])))}) look "
+                "like dates stored as numbers, and as numbers no two are neighbours. Convert them "
+                f"with pd.to_datetime, giving {options}."
+            )
 
 
 def _step_advice(times: Times) -> str:

@@ -9,10 +9,10 @@ import numpy as np
 import pandas as pd
 
 from twosms._util.typing import IntArray
-from twosms.data.containers.columns import AnyArray, Column, is_number
-from twosms.data.containers.labels import Labels, exact_below, read_labels
+from twosms.data.containers.columns import AnyArray, Column, exact_below, is_number
+from twosms.data.containers.labels import Labels, read_labels
 from twosms.data.messages import Notes, quoted
-from twosms.data.time.dates import as_moment, counts_months
+from twosms.data.time.dates import as_moment, as_named_moment, counts_months
 from twosms.errors import DataError
 
 _WHOLE_AS_TEXT = re.compile(r"([-+]?\d{1,18})(?:\.0*)?")
@@ -58,10 +58,15 @@ def _on_one_scale(column: Column, labels: Labels, notes: Notes) -> AnyArray:
     moments = [as_moment(level) for level in levels]
     if all(moment is not None for moment in moments):
         return np.array(moments, dtype="datetime64[us]")
-    if isinstance(column.values, pd.Categorical) and column.values.ordered:
-        return _ordered_categories(column.values, labels, notes)
-    unread = [j for j, moment in enumerate(moments) if moment is None]
-    raise _unreadable(column.name, levels[next((j for j in unread if not wholes[j]), unread[0])])
+    if (positions := _in_declared_order(column, labels, notes)) is not None:
+        return positions
+    moments = [as_named_moment(level) for level in levels]
+    if all(moment is not None for moment in moments):
+        return np.array(moments, dtype="datetime64[us]")
+    unread = [
+        j for j, level in enumerate(levels) if moments[j] is None and as_moment(level) is None
+    ]
+    raise _unreadable(column.name, levels[min(unread, key=lambda j: bool(wholes[j]), default=0)])
 
 
 def _numbers(column: Column, levels: AnyArray) -> AnyArray:
@@ -90,24 +95,25 @@ def _durations(column: Column, levels: AnyArray, notes: Notes) -> AnyArray:
     return _numbers(column, seconds / 86_400 if in_days else seconds)
 
 
-def _ordered_categories(values: pd.Categorical, labels: Labels, notes: Notes) -> IntArray:
-    """The numbers in labels like "wave 3", which show gaps; failing that, the positions."""
-    numbered = [_NUMBERED.fullmatch(str(level)) for level in labels.levels]
-    matches = [match for match in numbered if match]
-    if all(numbered) and len({(match[1], match[3]) for match in matches}) == 1:
+def _in_declared_order(column: Column, labels: Labels, notes: Notes) -> IntArray | None:
+    """For ordered labels like "wave 3", their numbers, which show gaps; else their positions."""
+    values = column.values
+    ordered = isinstance(values, pd.Categorical) and values.ordered
+    declared = list(values.categories) if ordered else column.order  # type: ignore[union-attr]
+    if declared is None:
+        return None
+    categories = read_labels(Column(column.name, np.array(declared, dtype=object)), Notes())
+    positions = pd.Index(categories.levels).get_indexer(pd.Index(labels.levels)).astype(np.int64)
+    texts = [str(level) for level in labels.levels[np.argsort(positions)]]
+    matches = [match for text in texts if (match := _NUMBERED.fullmatch(text))]
+    if len(matches) == len(texts) and len({(match[1], match[3]) for match in matches}) == 1:
         numbers = np.array([int(match[2]) for match in matches], dtype=np.int64)
-        if (np.diff(numbers) <= 0).any():
-            raise _unreadable(labels.name, labels.levels[np.argmax(np.diff(numbers) <= 0)])
-        return numbers
-    texts = [str(level) for level in labels.levels]
+        return numbers[positions.argsort().argsort()] if (np.diff(numbers) > 0).all() else None
     lettered = len({text[:-1] for text in texts}) == 1  # such as "wave A", "wave B"
     if texts == sorted(texts) and not lettered:  # the alphabet's order, which may not be time's
-        raise _unreadable(labels.name, labels.levels[0])
+        return None
     notes.add(f"{labels.name} follows the order of its categories, each one period.")
-    positions = np.zeros(len(labels.levels), dtype=np.int64)
-    present = labels.codes >= 0
-    positions[labels.codes[present]] = values.codes[present] + 1
-    return positions
+    return positions + 1
 
 
 def _unreadable(name: str, level: Any) -> DataError:

@@ -1,0 +1,265 @@
+"""Gives each factor of a formula its values, and refuses those that no panel model can take."""
+
+import ast
+import sys
+from collections import ChainMap
+from collections.abc import Iterator, Mapping
+from dataclasses import replace
+from functools import partial
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from twosms._util.typing import IntArray
+from twosms.data.containers.columns import Column, as_numbers, is_single
+from twosms.data.exogeneity import from_outcome_error, is_named_as_lag
+from twosms.data.formula.expressions import Interpreter
+from twosms.data.formula.functions import Coded, columns_of, each_column
+from twosms.data.formula.operations import COMPARES, LOGIC, SEEKS_MISSING, Misuse, words_of
+from twosms.data.formula.scope import Scope
+from twosms.data.formula.syntax import Factor, called_name, name_of
+from twosms.data.messages import counted
+from twosms.data.time.layout import Layout
+from twosms.data.variables import Numeric, Variable, read_variable, refuse_numbers_as_text
+from twosms.errors import DataError, TwosmsError
+
+# Calls that are known not to care for the order of the rows, and so need no trial.
+_ORDER_FREE = {
+    *COMPARES,
+    *SEEKS_MISSING,
+    *("abs", "astype", "clip", "cut", "fillna", "mask", "qcut", "round", "select", "where"),
+    *("groupby", "transform", "max", "mean", "median", "min", "quantile", "std", "sum", "var"),
+    *("SAS", "helmert", "poly", "treatment"),
+}
+_FEW_ROWS = 100_000
+
+
+def caller_context(depth: int = 0) -> Mapping[str, object]:
+    """The variables that a formula may use: those of the caller's caller, or `depth` further up."""
+    frame = sys._getframe(1)
+    for _ in range(depth + 1):
+        frame = frame.f_back or frame
+    return ChainMap(dict(frame.f_locals), frame.f_globals)
+
+
+class Evaluator:
+    """Evaluates the outcome, and then the other factors."""
+
+    def __init__(self, scope: Scope, outcome: Factor) -> None:
+        self._scope, self._name = scope, outcome.label
+        self.inputs: list[Column] = []
+        """The columns that regressors were computed from."""
+        self._sources: list[Column] = []
+        value, used = self._evaluate(outcome, alone=False)
+        self.outcome: Column = value.values if isinstance(value, Coded) else value
+        if not isinstance(self.outcome, Column):
+            raise DataError(f"The outcome {outcome.label} must be one column, but has several.")
+        keys = () if scope.layout is None else (scope.layout.ids.name, scope.layout.times.name)
+        innocent = {*keys, *_only_selecting(outcome)}
+        self._sources = list({c.name: c for c in used if c.name not in innocent}.values())
+
+    def variable(self, factor: Factor, *, alone: bool) -> Variable:
+        """`alone` says that it is in no interaction, so that the fixed effect absorbs its level."""
+        value, used = self._evaluate(factor, alone=alone)
+        if not (alone and factor.code is None):
+            self.inputs += used
+        notes = self._scope.notes
+        if isinstance(value, Coded):
+            return read_variable(value.values, notes, value.coding)
+        if isinstance(value, Column):
+            return read_variable(value, notes)
+        columns = {f"{factor.label}[{key}]": as_numbers(part) for key, part in value.items()}
+        numeric = {name: numbers for name, numbers in columns.items() if numbers is not None}
+        if len(numeric) < len(columns):
+            raise DataError(f"{factor.label} has several columns, so all must be numbers.")
+        return Numeric(factor.label, numeric)
+
+    def _evaluate(self, factor: Factor, *, alone: bool) -> tuple[Any, list[Column]]:
+        """A column, C() of one or a dict of several; and the columns that it was computed from."""
+        scope, label = self._scope, factor.label
+        if factor.code is None:
+            value, used = self._look_up(label)
+            self._refuse_outcome(label, [c for c in self._sources if c.name == label])
+            return value, used
+        tree = factor.tree
+        words = self._words(tree)
+        scope = replace(scope, words=frozenset(words))
+        trials = iter([scope])
+        if scope.layout is not None and not self._is_order_free(tree):
+            trials = (replace(scope, rows=rows, renumber=True) for rows in _orders(scope.layout))
+        first = next(trials)
+        value = self._compute(label, tree, first)
+        self._refuse_outcome(label, first.used)
+        for trial in trials:
+            other = self._compute(label, tree, trial)
+            if not _agree(value, other, trial, alone=alone):
+                raise DataError(
+                    f"{label} runs across individuals, or depends on the order of the rows. Write "
+                    "lag(x) or diff(x), which follow each individual's periods; or group by the "
+                    "individual, as in I(x.groupby(id).cumsum()), with the rows in time order; or "
+                    "compute the column beforehand."
+                )
+        return value, first.used
+
+    def _look_up(self, name: str) -> tuple[Any, list[Column]]:
+        scope = replace(self._scope, rows=None)
+        if scope.frame.find(name) is not None:
+            column = scope.frame.column(name)
+            return replace(column, name=name), [column]
+        value: Any = scope.context.get(name)
+        if not scope.is_row_aligned(value):
+            raise self._unknown(name)
+        value = each_column(partial(scope.restored, name), value)
+        return value, [value] if isinstance(value, Column) else []
+
+    def _compute(self, label: str, tree: ast.expr, scope: Scope) -> Any:
+        invalid: list[str] = []
+        try:
+            with np.errstate(all="ignore", invalid="call", call=lambda *_: invalid.append(label)):
+                value = Interpreter(scope, tree).value(tree)
+        except TwosmsError:
+            raise
+        except Exception as error:  # the user's own code may raise anything
+            self._refuse_outcome(label, scope.used)
+            raise self._failure(label, error, scope) from None
+        value = each_column(partial(scope.restored, label), value)
+        if invalid and isinstance(value, Column):
+            undefined = pd.isna(value.values) & (scope.positions[:-1] >= 0)
+            for column in scope.used:
+                undefined &= ~pd.isna(column.values)
+            if count := np.count_nonzero(undefined):
+                scope.notes.warn(
+                    f"{label} is undefined in {counted(count, 'row')}, as the log of a negative "
+                    "number is, and is treated as missing there."
+                )
+        return value
+
+    def _refuse_outcome(self, label: str, used: list[Column]) -> None:
+        shared = [s.name for s in self._sources if any(_is_same(s, column) for column in used)]
+        if shared and len(shared) == len(self._sources):
+            raise from_outcome_error(label, self._name)
+        if shared:
+            self._scope.notes.warn(
+                f"{label} uses {shared[0]}, and so does the outcome {self._name}. That is sound "
+                f"only if {shared[0]} is strictly exogenous."
+            )
+
+    def _failure(self, label: str, error: Exception, scope: Scope) -> DataError:
+        if isinstance(error, Misuse):
+            return DataError(f"{label} {error}")
+        if isinstance(error, NameError) and error.name:
+            return self._unknown(name_of(error.name))
+        for column in scope.used:
+            if as_numbers(column) is None:
+                refuse_numbers_as_text(column)
+        if "is ambiguous" in str(error):
+            return DataError(f"{label} asks whether a whole column is true. {LOGIC}")
+        return DataError(f"{label} cannot be computed: {type(error).__name__}: {error}")
+
+    def _unknown(self, name: str) -> DataError:
+        if is_named_as_lag(name, self._name):
+            return from_outcome_error(name, self._name)
+        for column in self._scope.frame.names:
+            if str(column).startswith(f"{name}."):
+                return DataError(f"The data has no column {name!r}. Write `{column}` in backticks.")
+        return self._scope.frame.unknown(name)
+
+    def _words(self, tree: ast.expr) -> set[str]:
+        """The attributes and text in an expression and in the user's functions that it names."""
+        words = set()
+        for node in ast.walk(tree):
+            match node:
+                case ast.Attribute(_, word) | ast.Constant(str(word)):
+                    words.add(word)
+                case ast.Compare():
+                    words.add("eq")
+                case ast.Name(name):
+                    words |= words_of(self._scope.context.get(name))
+        return words
+
+    def _is_order_free(self, tree: ast.expr) -> bool:
+        def is_free(node: ast.AST) -> bool:
+            match node:
+                case ast.Call(ast.Name(name)):
+                    function = self._scope.variable(name_of(name), called=True)
+                    return self._scope.is_standard(function) or isinstance(function, np.ufunc)
+                case ast.Call(ast.Attribute(_, "transform"), [ast.Constant(name)]):
+                    return name in _ORDER_FREE
+                case ast.Call(ast.Attribute(_, name)) if name != "transform":
+                    return name in _ORDER_FREE or isinstance(getattr(np, name, None), np.ufunc)
+                case ast.keyword(name):
+                    return name not in ("method", "limit")
+            return not isinstance(node, ast.Call | ast.Subscript | ast.Lambda | ast.comprehension)
+
+        return all(map(is_free, ast.walk(tree)))
+
+
+def _is_same(one: Column, other: Column) -> bool:
+    """Whether two columns hold the same values, under whatever names."""
+    return _equal(one.values[:64], other.values[:64]) and _equal(one.values, other.values)
+
+
+def _equal(one: Any, other: Any) -> bool:
+    series = [pd.Series(values, copy=False) for values in (one, other)]
+    alike = series[0].dtype == series[1].dtype
+    return (
+        series[0].equals(series[1])
+        if alike
+        else series[0].astype(object).equals(series[1].astype(object))
+    )
+
+
+def _only_selecting(outcome: Factor) -> set[str]:
+    """The names that only choose or group the outcome's rows, as age in y.where(age > 17)."""
+    nodes = list(ast.walk(outcome.tree))
+    asides = {
+        part
+        for node in nodes
+        if isinstance(node, ast.Call) and called_name(node) in ("where", "mask", "groupby")
+        if node.args and not ast.unparse(node.func).startswith("np.where")
+        for part in ast.walk(node.args[0])
+    }
+    names = [node for node in nodes if isinstance(node, ast.Name)]
+    return {name_of(n.id) for n in names} - {name_of(n.id) for n in names if n not in asides}
+
+
+def _orders(layout: Layout) -> Iterator[IntArray]:
+    """The rows by individual and time, and again with whole individuals in other orders."""
+    rows, starts, unplaced = layout.rows, layout.starts(), layout.unplaced()
+    yield np.concatenate((rows, unplaced))
+    n, rng = len(starts) - 1, np.random.default_rng(0)
+    orders = [rng.permutation(n)]
+    if len(rows) < _FEW_ROWS:  # one order may hide a rare leak by chance
+        orders += [np.arange(n)[::-1], rng.permutation(n), rng.permutation(n)]
+    for order in orders:
+        lengths = np.diff(starts)[order]
+        shifts = np.repeat(starts[order] - np.cumsum(lengths) + lengths, lengths)
+        yield np.concatenate((rows[np.arange(len(rows)) + shifts], unplaced))
+    if (np.diff(rows)[layout.continues] < 0).all():  # sorted backwards, perhaps on purpose
+        yield np.sort(np.concatenate((rows, unplaced)))
+
+
+def _agree(one: Any, other: Any, scope: Scope, *, alone: bool) -> bool:
+    """Whether two values of a factor agree, up to rounding and what a fixed effect absorbs."""
+    assert scope.layout is not None
+    if isinstance(one, Coded):
+        return _agree(one.values, other.values, scope, alone=False)
+    if columns_of(one) is not None:
+        same = list(one) == list(other)
+        return same and all(_agree(one[key], other[key], scope, alone=alone) for key in one)
+    rows, a, b = scope.layout.rows, as_numbers(one), as_numbers(other)
+    if a is None or b is None:
+        return _equal(one.values[rows], other.values[rows])
+    rounding = 1e-5 if is_single(a) else 1e-9
+    a, b = a[rows].astype(np.float64), b[rows].astype(np.float64)
+    if np.array_equal(a, b, equal_nan=True):
+        return True
+    finite = np.isfinite(a)
+    if not np.array_equal(finite, np.isfinite(b)):
+        return False
+    gap, size = a[finite] - b[finite], np.abs(a[finite]) + np.abs(b[finite])
+    if alone:
+        same = np.diff(scope.layout.ids.codes[rows][finite], prepend=-1) == 0
+        gap = np.diff(gap, prepend=0) * same
+    return bool((np.abs(gap) <= rounding * (size + np.median(size) if size.size else 0)).all())

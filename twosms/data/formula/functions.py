@@ -1,0 +1,114 @@
+"""The functions that a formula may call: formulaic's, made safe for gaps and missing values."""
+
+import functools
+from collections.abc import Callable, Iterable, Mapping
+from dataclasses import dataclass, replace
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from twosms.data.containers.labels import trimmed
+from twosms.data.formula.operations import as_number, is_column, library_of
+from twosms.data.messages import plain
+from twosms.data.variables import Coding
+
+_FITTED_TO_DATA = ("bs", "cc", "center", "cr", "cs", "poly", "scale", "standardize")
+_ALSO_IN_PATSY = {"C", "I", "Q", "Treatment", "Sum", "Poly", "Helmert", "Diff"}
+
+
+@dataclass(frozen=True, eq=False)
+class Coded:
+    """What C() returns. The dummies are made later, once it is known which rows are kept."""
+
+    values: Any
+    coding: Coding
+
+
+def columns_of(value: object) -> Mapping[Any, Any] | None:
+    """The columns of a value that has several."""
+    if isinstance(value, pd.DataFrame):
+        return dict(value.items()) or None
+    if isinstance(value, np.ndarray) and value.ndim == 2 and value.shape[1] > 1:
+        return dict(enumerate(value.T))
+    return value if isinstance(value, Mapping) and value else None
+
+
+def each_column(function: Callable[[Any], Any], value: Any) -> Any:
+    """Apply a function to a value's one column, or to each of several."""
+    if isinstance(value, Coded):
+        return replace(value, values=function(value.values))
+    columns = columns_of(value)
+    return function(value) if columns is None else {k: function(v) for k, v in columns.items()}
+
+
+def standard_name(value: object) -> str | None:
+    """The formula function that an import from formulaic, patsy or math stands for."""
+    library, name = library_of(value), str(getattr(value, "__name__", ""))
+    if (library == "patsy" and name in _ALSO_IN_PATSY) or library == "math":
+        return name if name in standard_functions() else None
+    return next((key for key, known in _transforms().items() if known is value), None)
+
+
+@functools.cache
+def standard_functions() -> dict[str, Any]:
+    """All but lag, diff and Q, which need the data."""
+    fitted = {name: _skip_missing(_transforms()[name]) for name in _FITTED_TO_DATA}
+    own = {"C": _coded, "hashed": _hashed, "exp10": functools.partial(np.power, 10.0), "pd": pd}
+    return {**_transforms(), **fitted, **own}
+
+
+def _transforms() -> dict[str, Any]:
+    from formulaic.transforms import TRANSFORMS  # slow to import, and arrays don't need it
+
+    return dict(TRANSFORMS)
+
+
+def _coded(
+    data: Any,
+    contrasts: Any = None,
+    *,
+    levels: Iterable[object] | None = None,
+    spans_intercept: bool = True,
+) -> Coded:
+    from formulaic.transforms.contrasts import Contrasts, CustomContrasts, TreatmentContrasts
+
+    contrasts = contrasts() if callable(contrasts) else contrasts
+    if isinstance(contrasts, TreatmentContrasts):
+        contrasts = replace(contrasts, base=trimmed(contrasts.base))
+    elif contrasts is not None and not isinstance(contrasts, Contrasts):
+        contrasts = CustomContrasts(contrasts)
+    listed = None if levels is None else list(map(trimmed, levels))
+    if is_column(data) and data.dtype.kind == "b" and pd.isna(data).any():
+        data = as_number(data)  # the levels of incomplete truth values are named 0 and 1
+    return Coded(data, Coding(contrasts, listed, spans_intercept))
+
+
+def _hashed(
+    data: Any, levels: int, contrasts: Any = None, *, spans_intercept: bool = False
+) -> Coded:
+    codes, labels = pd.factorize(data)
+    buckets = np.asarray(_transforms()["hashed"](list(map(plain, labels)), levels))
+    return _coded(np.append(buckets, np.nan)[codes], contrasts, spans_intercept=spans_intercept)
+
+
+def _skip_missing(transform: Callable[..., Any]) -> Callable[..., Any]:
+    """Fit a transform to the finite values alone, or one NaN would spread to every row."""
+
+    def on_finite(values: Any, *args: Any, **kwargs: Any) -> Any:
+        if columns_of(values) is not None:
+            return each_column(lambda column: on_finite(column, *args, **kwargs), values)
+        floats = pd.Series(values).astype(np.float64)
+        finite = np.isfinite(floats.to_numpy())
+
+        def spread(part: Any) -> "pd.Series[float]":
+            full = floats.to_numpy(copy=True)
+            full[finite] = np.asarray(part)
+            return pd.Series(full, floats.index, copy=False)
+
+        result = transform(floats.to_numpy()[finite], *args, **kwargs)
+        if not isinstance(result, dict) and np.ndim(result) == 2:
+            result = dict(enumerate(np.asarray(result).T, 1))
+        return each_column(spread, result)
+
+    return on_finite
