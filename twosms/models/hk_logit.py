@@ -6,6 +6,7 @@ from twosms.estimation.logit import best_logit
 from twosms.estimation.normalization import Normalization
 from twosms.inference.logit import logit_intervals
 from twosms.inference.plan import Inference, Plan, Rng
+from twosms.models.arguments import directs_arguments
 from twosms.models.hk import HKModel
 from twosms.models.score import DynamicScoreModel
 from twosms.results.results import Results
@@ -29,6 +30,7 @@ class HKLogit(HKModel):
 
     _title = "Honoré–Kyriazidou logit"
 
+    @directs_arguments
     @shares_arguments(DynamicScoreModel.fit)
     def fit(
         self,

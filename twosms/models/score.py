@@ -5,6 +5,7 @@ from abc import ABC, abstractmethod
 from twosms._util.docstrings import shares_arguments
 from twosms.estimation.normalization import Normalization
 from twosms.inference.plan import Inference, Plan, Rng
+from twosms.models.arguments import directs_arguments
 from twosms.models.base import Model
 from twosms.results.results import Results
 from twosms.search.options import Solver, choose_solver
@@ -16,6 +17,7 @@ class DynamicScoreModel(Model, ABC):
 
     _smooth = False
 
+    @directs_arguments
     def fit(
         self,
         inference: Inference = "auto",
@@ -64,6 +66,7 @@ class DynamicScoreModel(Model, ABC):
 class StaticScoreModel(Model, ABC):
     """A score without a lag, which therefore matches nothing."""
 
+    @directs_arguments
     @shares_arguments(DynamicScoreModel.fit)
     def fit(
         self,
