@@ -52,7 +52,7 @@ def test_help_describes_each_argument(item):
 
 @pytest.mark.parametrize("estimator", MODELS, ids=name_of)
 def test_each_warning_is_given_once_and_at_the_users_line(estimator):
-    data = twosms.datasets.load_union()
+    data = twosms.datasets.load_union().head(1200)
     noise = np.random.default_rng(0).choice([0, 2e-7], len(data))
     data = data.assign(
         twice=2 * data["lwage"], noisy=data["married"] + noise, region=data["nr"] % 9

@@ -50,7 +50,7 @@ class TwosmsWarning(UserWarning):
     Examples:
         >>> import warnings, twosms
         >>> with warnings.catch_warnings():
-        ...     warnings.simplefilter("ignore", twosms.TwosmsWarning)  # then fit, in this block
+        ...     warnings.simplefilter("ignore", twosms.TwosmsWarning)  # then fit
     """
 
 
@@ -60,7 +60,7 @@ class DataWarning(TwosmsWarning):
     Examples:
         >>> import warnings, twosms
         >>> with warnings.catch_warnings():
-        ...     warnings.simplefilter("error", twosms.DataWarning)  # then fit, in this block
+        ...     warnings.simplefilter("error", twosms.DataWarning)  # then fit
     """
 
 
@@ -70,7 +70,7 @@ class IdentificationWarning(TwosmsWarning):
     Examples:
         >>> import warnings, twosms
         >>> with warnings.catch_warnings():
-        ...     warnings.simplefilter("error", twosms.IdentificationWarning)  # then fit, in this block
+        ...     warnings.simplefilter("error", twosms.IdentificationWarning)  # then fit
     """
 
 
@@ -80,7 +80,7 @@ class InferenceWarning(TwosmsWarning):
     Examples:
         >>> import warnings, twosms
         >>> with warnings.catch_warnings():
-        ...     warnings.simplefilter("error", twosms.InferenceWarning)  # then fit, in this block
+        ...     warnings.simplefilter("error", twosms.InferenceWarning)  # then fit
     """
 
 

@@ -21,6 +21,27 @@ def bars(ax):
     return np.array([segment[:, 0] for segment in ax.collections[0].get_segments()])
 
 
+def legend(ax):
+    return [text.get_text() for text in ax.get_legend().get_texts()]
+
+
+@pytest.mark.parametrize("kind", ["estimates", "objective", "draws", "bandwidth"])
+def test_each_plot_says_what_its_marks_are(kind):
+    named = legend(result().plot(kind, "buy.L1", level=0.9))
+    assert "Estimate" in named
+    assert ("90% interval" in " ".join(named)) == (kind != "objective")
+
+
+@pytest.mark.parametrize(("unit", "label"), [(1e-3, "price (× 1,000)"), (1e-9, "price (× 1e9)")])
+def test_no_units_shrink_an_interval_to_a_dot(unit, label):
+    units = np.array([1, unit / 2, 1])
+    ax = result(
+        estimate=result().params.to_numpy() * units, draws=result().draws.to_numpy() * units
+    ).plot()
+    assert [text.get_text() for text in ax.get_yticklabels()] == ["income", label, "buy.L1"]
+    np.testing.assert_allclose(bars(ax), result().conf_int().to_numpy() / [[1], [2], [1]])
+
+
 def test_estimates_are_drawn_on_the_given_axes_with_their_intervals():
     _, ax = plt.subplots()
     assert result().plot(ax=ax, level=0.9) is ax
@@ -55,8 +76,9 @@ def test_the_objective_peaks_at_the_rescaled_estimate():
 
 def test_draws_that_cannot_be_shown_are_counted():
     ax = with_lag_draws([*np.linspace(0, 1, 396), 1e6, np.inf, np.inf]).plot("draws", "buy.L1")
-    assert sum(bar.get_height() for bar in ax.patches) == 396
-    assert ax.get_title("right") == "3 not shown (2 unbounded)"
+    heights = [bar.get_height() for bar in ax.patches]
+    assert (sum(heights[:-1]), heights[-1]) == (396, 3)
+    assert "3 off the scale (2 unbounded)" in legend(ax)
 
 
 def test_the_bandwidth_plot_marks_the_fit():

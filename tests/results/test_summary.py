@@ -33,7 +33,7 @@ def test_the_summary_states_the_sample_and_the_method():
     for fact in [
         "Two-step maximum score: buy",
         "Observations 12,500 Individuals 2,500",
-        "Pairs of periods 350 (80.0% predicted)",
+        "Pairs of periods 350 (80.0% correctly predicted)",
         "Matched terms 600 of 900",
         "Bandwidth 1.2 on the index (Epanechnikov kernel)",
         "unit norm",
@@ -63,7 +63,7 @@ def test_a_static_cross_section_has_no_test_and_no_pairs():
     )
     assert "state dependence" not in text
     assert "Pairs" not in text
-    assert "Observations 12,500 (80.0% predicted)" in text
+    assert "Observations 12,500 (80.0% correctly predicted)" in text
 
 
 def test_the_normalised_coefficient_gets_no_pvalue():

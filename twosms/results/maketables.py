@@ -14,7 +14,7 @@ _LABELS = {
     "n_entities": "Individuals",
     "n_pairs": "Pairs of periods",
     "n_matched": "Matched terms",
-    "share_right": "Share predicted",
+    "share_right": "Share correctly predicted",
     "bandwidth": "Bandwidth",
     "estimator": "Estimator",
     "se_type": "Intervals",

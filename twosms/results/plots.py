@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from twosms._util.checks import one_of, suggest
-from twosms._util.typing import FloatArray
+from twosms._util.typing import FloatArray, IntArray
 from twosms.errors import OptionError, TwosmsError
 from twosms.results.record import Record
 from twosms.tables.blocks import level_name
@@ -33,18 +33,16 @@ def plot(
     kind = one_of("kind", kind, ["estimates", "objective", "draws", "bandwidth"])
     shown = _positions(record, coefficient)
     if kind == "estimates":
-        [only] = _axes(ax, 1, size=(6.0, 1.2 + 0.4 * len(shown)))
+        [only] = _axes(ax, 1, size=(6.0, 1.4 + 0.4 * len(shown)))
         return _estimates(only, record, shown, level)
     if kind == "bandwidth":
-        path = _stored(
-            record.matches.path if record.matches else None,
-            "path of estimates over bandwidths",
-            record,
-        )
+        if (matches := record.matches) is None or matches.path is None:
+            raise _lacks("path of estimates over bandwidths", record)
         [only] = _axes(ax, 1, size=(6.0, 3.6))
-        return _bandwidth(only, record, path, level)
+        return _bandwidth(only, record, matches.bandwidth, matches.path, level)
     if kind == "objective":
-        profiles = _stored(record.profiles, "profiles of its objective", record)
+        if (profiles := record.profiles) is None:
+            raise _lacks("profiles of its objective", record)
         axes = _axes(ax, len(shown))
         for panel, j in zip(axes, shown, strict=True):
             _objective(panel, record, j, profiles[j])
@@ -65,15 +63,13 @@ def _positions(record: Record, coefficient: str | None) -> list[int]:
     return [record.names.index(coefficient)]
 
 
-def _stored(curves: FloatArray | None, what: str, record: Record) -> FloatArray:
-    if curves is None:
-        raise OptionError(
-            f'This result ({record.estimator}) has no {what}. Plot its "estimates" instead.'
-        )
-    return curves
+def _lacks(what: str, record: Record) -> OptionError:
+    return OptionError(
+        f'This result ({record.estimator}) has no {what}. Plot its "estimates" instead.'
+    )
 
 
-def _axes(given: object, count: int, size: tuple[float, float] = (3.4, 2.6)) -> list[Axes]:
+def _axes(given: object, count: int, size: tuple[float, float] = (3.6, 2.8)) -> list[Axes]:
     """The user's axes if they are the right number, or new ones of this size in inches."""
     try:
         from matplotlib.axes import Axes
@@ -102,55 +98,92 @@ def _new_axes(count: int, size: tuple[float, float]) -> list[Axes]:
 
 def _estimates(ax: Axes, record: Record, shown: list[int], level: float) -> Axes:
     """A dot for each estimate, hollow if the normalisation fixes it, on its interval."""
-    places, estimates = np.arange(len(shown)), record.estimate[shown]
-    fixed = record.fixed(level)[shown]
+    table, fixed = record.table(level)[shown][:, [0, 3, 4]], record.fixed(level)[shown]
+    powers = _powers_of_ten(table)
+    table *= 10.0 ** powers[:, None]
+    places, estimates = np.arange(len(shown)), table[:, 0]
     ax.axvline(0, color=_FAINT, linewidth=0.8)
-    ax.plot(estimates[~fixed], places[~fixed], "o", color=_MAIN, zorder=3)
-    ax.plot(estimates[fixed], places[fixed], "o", color=_MAIN, markerfacecolor="none")
-    label = "Estimate"
+    for which, label, face in ((~fixed, "Estimate", _MAIN), (fixed, "Fixed", "white")):
+        if which.any():
+            ax.plot(
+                estimates[which], places[which], "o", color=_MAIN, mfc=face, zorder=3, label=label
+            )
     if record.intervals is not None:
-        _bars(ax, record.uncertainty.ends(level)[shown], estimates)
-        label += f" and {level_name(level)} interval"
-    ax.set_yticks(places, [record.names[j] for j in shown], parse_math=False)
+        _bars(ax, table[:, 1:], estimates, f"{level_name(level)} interval")
+    names = [
+        record.names[j] + _times(power) for j, power in zip(shown, powers.tolist(), strict=True)
+    ]
+    ax.set_yticks(places, names, parse_math=False)
     ax.set_ylim(len(shown) - 0.5, -0.5)
-    ax.set_xlabel(label)
+    ax.set_xlabel("Estimate")
+    _legend(ax, room=0.8 / len(shown))
     return ax
 
 
-def _bars(ax: Axes, ends: FloatArray, estimates: FloatArray) -> None:
+def _powers_of_ten(table: FloatArray) -> IntArray:
+    """By which to multiply each row that would shrink to a dot beside the widest."""
+    reach = np.where(np.isfinite(table), np.abs(table), 0).max(axis=1)
+    ratios = np.log10(np.divide(reach.max(), reach, out=np.ones(len(reach)), where=reach > 0))
+    return np.where(ratios > 1.5, ratios, 0).astype(np.int64)
+
+
+def _times(power: int) -> str:
+    return "" if not power else f" (× {10**power:,})" if power < 7 else f" (× 1e{power})"
+
+
+def _bars(ax: Axes, ends: FloatArray, estimates: FloatArray, label: str) -> None:
     """One interval a row. An infinite end runs past all finite values, to an arrowhead."""
     finite = np.concatenate([ends[np.isfinite(ends)], estimates, [0.0]])
     margin = 0.15 * (float(np.ptp(finite)) or 1.0)
     drawn = np.clip(ends, finite.min() - margin, finite.max() + margin)
-    ax.hlines(np.arange(len(ends)), drawn[:, 0], drawn[:, 1], color=_MAIN, linewidth=2)
-    for infinity, arrowhead in ((-np.inf, "<"), (np.inf, ">")):
+    ax.hlines(np.arange(len(ends)), *drawn.T, color=_MAIN, linewidth=2, label=label)
+    for infinity, arrowhead, end in ((-np.inf, "<", "lower"), (np.inf, ">", "upper")):
         places, sides = np.nonzero(ends == infinity)
-        ax.plot(drawn[places, sides], places, arrowhead, color=_MAIN)
+        if len(places):
+            ax.plot(drawn[places, sides], places, arrowhead, color=_MAIN, label=f"No {end} end")
 
 
 def _objective(ax: Axes, record: Record, j: int, profile: FloatArray) -> None:
     """The objective as one coefficient moves and the others stay at their estimates."""
-    ax.plot(profile[0], profile[1], color=_MAIN, linewidth=1.2)
-    ax.axvline(record.estimate[j], color=_ACCENT, linewidth=1)
+    second = j == len(record.names) - 1 and record.matches is not None and record.matches.on_index
+    ax.plot(
+        *profile, color=_MAIN, linewidth=1.2, label="Step 2's objective" if second else "Objective"
+    )
+    ax.axvline(record.estimate[j], color=_ACCENT, linewidth=1, label="Estimate")
     ax.set_ylabel("Objective")
     _name_axis(ax, record.names[j])
+    _legend(ax)
 
 
 def _draws(ax: Axes, record: Record, j: int, draws: FloatArray, level: float) -> None:
-    """A histogram, with the estimate and the interval. Far outliers are counted, not drawn."""
+    """A histogram, with the estimate and the interval. Draws beyond it pile up at its sides."""
     ends = record.uncertainty.ends(level)[j]
     low, high = _window(draws, np.append(ends, record.estimate[j]))
-    inside = draws[(draws >= low) & (draws <= high)]
-    ax.hist(inside, bins=30, range=(low, high), color=_MAIN, alpha=0.7)
-    ax.axvline(record.estimate[j], color=_ACCENT, linewidth=1)
+    ax.hist(
+        draws[(draws >= low) & (draws <= high)], bins=30, range=(low, high), color=_MAIN, alpha=0.7
+    )
+    ax.axvline(record.estimate[j], color=_ACCENT, linewidth=1, label="Estimate")
+    label = f"{level_name(level)} interval"
     for end in ends[np.isfinite(ends)]:
-        ax.axvline(end, color=_ACCENT, linewidth=1, linestyle="--")
-    if hidden := len(draws) - len(inside):
+        ax.axvline(end, color=_ACCENT, linewidth=1, linestyle="--", label=label)
+        label = ""
+    width, beyond = (high - low) / 30, [(draws < low).sum(), (draws > high).sum()]
+    if any(beyond):
         endless = int(np.isinf(draws).sum())
-        note = f"{hidden} not shown" + (f" ({endless} unbounded)" if endless else "")
-        ax.set_title(note, loc="right", fontsize="small")
+        label = f"{sum(beyond)} off the scale" + (f" ({endless} unbounded)" if endless else "")
+        sides = np.flatnonzero(beyond)
+        places = np.array([low - 2 * width, high + 2 * width])[sides]
+        ax.bar(places, np.take(beyond, sides), width, color=_FAINT, label=label)
     ax.set_ylabel("Draws")
     _name_axis(ax, record.names[j])
+    _legend(ax, columns=1 if any(beyond) else 2, room=0.5 if any(beyond) else 0.16)
+
+
+def _legend(ax: Axes, columns: int = 5, room: float = 0.16) -> None:
+    """In a strip that is added to the top of the axes, where it hides nothing."""
+    bottom, top = ax.get_ylim()
+    ax.set_ylim(bottom, top + room * (top - bottom))
+    ax.legend(loc="upper center", ncols=columns, fontsize="small", handlelength=1, framealpha=1)
 
 
 def _window(draws: FloatArray, marks: FloatArray) -> tuple[float, float]:
@@ -172,17 +205,16 @@ def _name_axis(ax: Axes, name: str) -> None:
     ax.ticklabel_format(axis="x", scilimits=(-3, 4))
 
 
-def _bandwidth(ax: Axes, record: Record, path: FloatArray, level: float) -> Axes:
+def _bandwidth(ax: Axes, record: Record, bandwidth: float, path: FloatArray, level: float) -> Axes:
     """γ at each bandwidth, over the interval at the bandwidth that the fit used."""
     from matplotlib import ticker
 
     ax.axhline(0, color=_FAINT, linewidth=0.8)
-    ax.plot(path[0], path[1], ".-", color=_MAIN, linewidth=1.2)
-    if record.matches is not None:
-        ax.plot(record.matches.bandwidth, record.estimate[-1], "o", color=_ACCENT, label="Estimate")
-        if record.intervals is not None:
-            _band(ax, record.uncertainty.ends(level)[-1], level)
-        ax.legend(fontsize="small")
+    ax.plot(*path, ".-", color=_MAIN, linewidth=1.2, label="At other bandwidths")
+    ax.plot(bandwidth, record.estimate[-1], "o", color=_ACCENT, label="Estimate")
+    if record.intervals is not None:
+        _band(ax, record.intervals.ends(level)[-1], level)
+    _legend(ax)
     ax.set_xscale("log")
     ax.xaxis.set_major_locator(ticker.LogLocator(subs=(1, 2, 5)))
     ax.xaxis.set_major_formatter("{x:g}")
@@ -197,7 +229,7 @@ def _band(ax: Axes, ends: FloatArray, level: float) -> None:
     ax.update_datalim([(0, end) for end in ends[np.isfinite(ends)]], updatex=False)
     ax.autoscale_view()
     limits = ax.get_ylim()
-    low, high = np.clip(ends, *limits)
-    label = f"Its {level_name(level)} interval"
+    low, high = np.clip(ends, limits[0], 2 * limits[1] - limits[0])
+    label = f"Its {level_name(level)} interval" + (" (open)" if np.isinf(ends).any() else "")
     ax.axhspan(low, high, color=_ACCENT, alpha=0.1, linewidth=0, label=label)
     ax.set_ylim(limits)

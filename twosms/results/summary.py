@@ -64,7 +64,9 @@ def normalisation(record: Record) -> str:
 
 def _sample(record: Record) -> Iterator[Row]:
     weighted = ["weighted"] if record.weighted else []
-    right = [] if record.share_right is None else [f"{percent(record.share_right)} predicted"]
+    right = (
+        [] if record.share_right is None else [f"{percent(record.share_right)} correctly predicted"]
+    )
     if not record.is_panel:
         yield "Observations", f"{record.nobs:,}{_aside(weighted + right)}"
         return
