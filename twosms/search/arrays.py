@@ -8,8 +8,9 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from twosms import _core
-from twosms._util.checks import positive_number, thread_count
+from twosms._util.checks import positive_number
 from twosms._util.docstrings import shares_arguments
+from twosms._util.threads import thread_count
 from twosms._util.typing import FloatArray
 from twosms.errors import DataError
 from twosms.search.options import Solver, choose_solver
@@ -31,7 +32,7 @@ def score(
         rows: An (m, k) array.
         coefs: One direction, or one a row.
         weights: One for each row, of either sign. By default all are 1.
-        n_threads: By default, all cores.
+        n_threads: By default, this process's share of the cores.
 
     Examples:
         >>> import twosms
@@ -65,7 +66,7 @@ def maximize_score(
         weights: One for each row, of either sign. By default all are 1.
         solver: "auto" (branch and bound within a work budget), "exact" (no budget), "de"
             (evolution alone), or an options object.
-        n_threads: By default, all cores. The answer does not depend on it.
+        n_threads: By default, this process's share of the cores. The answer does not depend on it.
         constraints: A (p, k) array C. The answer has C @ coef > 0, strictly.
         start: A direction to begin from. If it meets the constraints, the answer scores no less.
         time_limit: Seconds after which to return the best point so far, with a true bound. It is
