@@ -1,6 +1,7 @@
 """The runner, driven by a toy model so that only the runner is on trial."""
 
 import os
+import time
 import warnings
 from types import SimpleNamespace
 
@@ -74,7 +75,8 @@ def test_numbers_depend_on_the_seed_and_the_replication_alone():
     assert not set(run(estimators, rng=2)["estimate"]) & set(whole["estimate"])
 
 
-@pytest.mark.parametrize("backend", ["loky", "threading"])
+@pytest.mark.filterwarnings("ignore:.*fork.*:DeprecationWarning")
+@pytest.mark.parametrize("backend", ["loky", "threading", "multiprocessing"])
 def test_workers_give_the_same_numbers(backend):
     estimators, filters = both(toy_model()), list(warnings.filters)
     with joblib.parallel_config(backend=backend):
@@ -113,13 +115,15 @@ def test_a_nan_or_an_absent_parameter_is_a_failure():
     assert table.groupby("parameter")["failures"].max().to_dict() == {"x1": 0, "y.L1": 3}
 
 
-def test_the_fits_stay_quiet(capsys):
+@pytest.mark.parametrize("n_jobs", [1, 2])
+def test_the_fits_stay_quiet(n_jobs, capsys):
     def warn(x):
+        time.sleep(0.005)  # so that the threads overlap
         warnings.warn("Few pairs.", IdentificationWarning, stacklevel=1)
 
-    with warnings.catch_warnings():
+    with warnings.catch_warnings(), joblib.parallel_config("threading"):
         warnings.simplefilter("error")
-        assert (run(toy_model(warn))["failure"] == "").all()
+        assert (run(toy_model(warn), n_jobs=n_jobs)["failure"] == "").all()
     assert tuple(capsys.readouterr()) == ("", "")
 
 

@@ -1,6 +1,7 @@
 """One replication: a sample, and every estimator's fit to it. This is what the workers run."""
 
 import math
+import sys
 import threading
 import warnings
 from collections.abc import Iterator, Sequence
@@ -45,7 +46,8 @@ class Study:
     seed: int
 
     def run(self, replications: Sequence[int]) -> list[Row]:
-        with _silence.twosms_warnings():
+        own_filters = getattr(sys.flags, "context_aware_warnings", False)
+        with (_Silence() if own_filters else _silence).twosms_warnings():
             return [row for replication in replications for row in self._replicate(replication)]
 
     def _replicate(self, replication: int) -> Iterator[Row]:
@@ -108,7 +110,10 @@ class _Models:
 
 
 class _Silence:
-    """Warning filters belong to the process, so the threads of a worker share one change."""
+    """Warning filters belong to the process, so the threads of a worker share one change.
+
+    The exception is free-threaded Python, where each thread has filters of its own.
+    """
 
     def __init__(self) -> None:
         self._lock = threading.Lock()

@@ -12,6 +12,7 @@ from tqdm.auto import tqdm
 
 from twosms._util.checks import positive_number, whole_number
 from twosms._util.docstrings import shares_arguments
+from twosms._util.workers import run_on_workers
 from twosms.errors import OptionError, TwosmsWarning, _warn
 from twosms.simulate.design import Design, Seed, generator
 from twosms.simulate.estimator import Estimator, model_name
@@ -156,10 +157,7 @@ def _distribute(study: Study, replications: range, n_jobs: int, progress: bool) 
     workers = max(joblib.effective_n_jobs(n_jobs), 1)
     size = min(math.ceil(len(replications) / (_TASKS_PER_WORKER * workers)), _LONGEST_TASK)
     tasks = [replications[start : start + size] for start in range(0, len(replications), size)]
-    # A task carries its inputs inside it. As arguments, joblib might park them on one Dask
-    # worker, and they would be lost with that worker.
-    calls = (joblib.delayed(partial(study.run, task))() for task in tasks)
-    answers = joblib.Parallel(n_jobs=n_jobs, batch_size=1, return_as="generator")(calls)
+    answers = run_on_workers((partial(study.run, task) for task in tasks), n_jobs)
 
     rows: list[Row] = []
     with tqdm(total=len(replications), unit="sample", delay=2, disable=not progress) as bar:
