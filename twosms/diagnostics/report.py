@@ -86,7 +86,7 @@ class Diagnostics:
         return Summary("Diagnostics", [*tables, Remarks("Warnings", self.warnings), verdict])
 
     def __repr__(self) -> str:
-        return self.summary().as_text()
+        return str(self.summary())
 
     def _repr_html_(self) -> str:
         return self.summary().as_html()

@@ -44,7 +44,7 @@ class Normalization:
             raise OptionError("There is no regressor to normalise on. Use normalize=False.")
         if on is True and bounds is not None:
             raise OptionError(
-                "bounds needs a coefficient held at ±1. Name its regressor, as in "
+                "bounds needs a coefficient held at 1 or -1. Name its regressor, as in "
                 f"normalize={regressors[0]!r}."
             )
         if on is True or (isinstance(on, str) and on in regressors):

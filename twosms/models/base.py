@@ -19,6 +19,7 @@ from twosms.inference.covariance import Covariance
 from twosms.inference.draws import Draws
 from twosms.results.record import Record
 from twosms.results.results import Results
+from twosms.tables.text import printable
 from twosms.terms.pairs import lag_name
 
 MAX_TERMS = 10_000_000
@@ -37,7 +38,7 @@ class Model:
     def __repr__(self) -> str:
         panel = self._panel
         formula = f"{panel.outcome} ~ {' + '.join(panel.names) or 1}"
-        return f"<{type(self).__name__}: {formula}, {len(panel.y):,} rows>"
+        return printable(f"<{type(self).__name__}: {formula}, {len(panel.y):,} rows>")
 
     def _results(
         self,

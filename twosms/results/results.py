@@ -15,6 +15,7 @@ from twosms.results.record import Record, checked_level
 from twosms.results.summary import summarize
 from twosms.search.solution import Solution
 from twosms.tables.document import Summary
+from twosms.tables.text import printable
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -157,10 +158,11 @@ class Results(MaketablesPlugin):
     def __repr__(self) -> str:
         record = self._record
         pairs = zip(record.names, record.estimate, strict=True)
-        return f"<Results of {record.estimator}: {', '.join(f'{n}={b:.4g}' for n, b in pairs)}>"
+        estimates = ", ".join(f"{name}={value:.4g}" for name, value in pairs)
+        return printable(f"<Results of {record.estimator}: {estimates}>")
 
     def __str__(self) -> str:
-        return self.summary().as_text()
+        return str(self.summary())
 
     def _repr_html_(self) -> str:
         return self.summary().as_html()

@@ -15,7 +15,7 @@ class Summary:
 
     def as_text(self) -> str:
         """Plain text, for a font of fixed width."""
-        return text.render(self._title, self._blocks)
+        return text.render(self._title, self._blocks, text.plain)
 
     def as_html(self) -> str:
         """An HTML fragment."""
@@ -26,7 +26,7 @@ class Summary:
         return latex.render(self._title, self._blocks)
 
     def __repr__(self) -> str:
-        return self.as_text()
+        return text.render(self._title, self._blocks, text.printable)
 
     def _repr_html_(self) -> str:
         return self.as_html()

@@ -1,7 +1,8 @@
 """A report as plain text."""
 
+import sys
 import textwrap
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 
 from twosms.tables.blocks import Block, Remarks, Row, Table
 
@@ -10,14 +11,27 @@ _GAP = "  "
 _PAD = {"l": str.ljust, "c": str.center, "r": str.rjust}
 
 
-def render(title: str, blocks: Sequence[Block]) -> str:
-    parts = [_table(block) if isinstance(block, Table) else _remarks(block) for block in blocks]
+def plain(words: str) -> str:
+    """With the package's own words in ASCII, which any file can hold. Names stay as they are."""
+    return words.replace("Honoré–Kyriazidou", "Honore-Kyriazidou")
+
+
+def printable(words: str) -> str:
+    """Plain, and with an escape for each letter that standard output cannot encode."""
+    encoding = getattr(sys.stdout, "encoding", None) or "utf-8"
+    return plain(words).encode(encoding, "backslashreplace").decode(encoding)
+
+
+def render(title: str, blocks: Sequence[Block], spell: Callable[[str], str]) -> str:
+    title = spell(title)
+    parts = [_table(b, spell) if isinstance(b, Table) else spell(_remarks(b)) for b in blocks]
     width = max(len(line) for part in (title, *parts) for line in part.splitlines())
     return f"{title}\n{'=' * width}\n" + "\n\n".join(parts)
 
 
-def _table(table: Table) -> str:
-    rows = [row for section in table.sections for row in section]
+def _table(table: Table, spell: Callable[[str], str]) -> str:
+    sections = [[list(map(spell, row)) for row in section] for section in table.sections]
+    rows = [row for section in sections for row in section]
     widths = [max(map(len, column)) for column in zip(*rows, strict=True)]
 
     def line(row: Row) -> str:
@@ -26,7 +40,7 @@ def _table(table: Table) -> str:
         return padded.replace("\n", " ").replace("\t", " ").rstrip()
 
     rule = "-" * (sum(widths) + len(_GAP) * (len(widths) - 1))
-    return f"\n{rule}\n".join("\n".join(map(line, section)) for section in table.sections)
+    return f"\n{rule}\n".join("\n".join(map(line, section)) for section in sections)
 
 
 def _remarks(remarks: Remarks) -> str:

@@ -78,7 +78,8 @@ def _spread_within(values: FloatArray, entity: IntArray, weights: FloatArray) ->
 
 def _hardly_matched(name: str, ratio: float) -> str:
     return (
-        f"{name} is hardly matched, which can bias γ towards zero: its standard deviation, the "
-        f"unit of the bandwidth, is {ratio:,.0f} times its usual spread within individuals. Check "
-        "it for extreme values, and subtract each individual's mean, which the effects absorb."
+        f"{name} is hardly matched, which can bias state dependence towards zero: its standard "
+        f"deviation, the unit of the bandwidth, is {ratio:,.0f} times its usual spread within "
+        "individuals. Check it for extreme values, and subtract each individual's mean, which the "
+        "effects absorb."
     )

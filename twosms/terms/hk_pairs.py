@@ -70,7 +70,7 @@ def _why_unmatched(panel: Panel, terms: Terms, widths: FloatArray, n_matched: in
     shares = (np.abs(terms.gaps) < widths).mean(axis=0)
     return (
         f"{n_matched:,} of {len(terms.lag):,} pairs of periods match on the regressors, and none "
-        f"of those is informative about γ. The hardest to match is "
+        "of those is informative about state dependence. The hardest to match is "
         f"{panel.names[int(shares.argmin())]} ({shares.min():.1%} of pairs). Give a larger "
         "bandwidth, change discrete=, or leave out any regressor that trends."
     )

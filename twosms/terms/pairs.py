@@ -96,8 +96,9 @@ def _why_none(panel: Panel, kind: TermKind) -> str:
     periods, pattern = _NEEDS[kind]
     run = longest_run(panel)
     missing = np.isnan(panel.x).mean(axis=0)
+    purpose = " for state dependence" if kind == TermKind.step_two else ""
     message = (
-        f"No informative pair of periods{' for γ' if kind == TermKind.step_two else ''}. "
+        f"No informative pair of periods{purpose}. "
         f"The longest run of consecutive periods is {run}. This estimator needs {pattern}, which "
         f"takes {periods} periods"
     )
