@@ -19,8 +19,13 @@ lint: .venv/with-dev
 	$(BIN)/mypy studies examples/quickstart.py
 	$(BIN)/clang-format --dry-run --Werror $(CXX_FILES)
 
-tidy sanitize wheel portability: .venv/with-dev
+tidy sanitize wheel: .venv/with-dev
 	bash .ci/$@.sh
+
+portability: $(addprefix portability-,workflows processors pythons clang macos windows)
+
+portability-%: .venv/with-portability
+	bash .ci/portability/$*.sh $(ARGS)
 
 bench: .venv/with-bench
 	$(BIN)/pytest benchmarks $(ARGS)
@@ -40,6 +45,7 @@ studies: .venv/with-test
 	$(BIN)/python -m pip install --quiet --editable .
 	touch $@
 
+.PRECIOUS: .venv/with-%
 .venv/with-%: .venv/built
 	$(BIN)/python -m pip install --quiet --no-compile --group $*
 	touch $@

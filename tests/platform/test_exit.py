@@ -11,8 +11,9 @@ import signal, threading, time
 import numpy as np, twosms
 
 class Slow:
-    def __del__(self, sleep=time.sleep):
-        sleep(0.3)
+    def __del__(self, lock=threading.Lock()):
+        lock.acquire()
+        lock.acquire(timeout=0.3)
 
 signal.slow = Slow()
 rows = np.random.default_rng(0).normal(size=(999, 14))

@@ -1,0 +1,66 @@
+# shellcheck shell=bash
+# What the parts of `make portability` share. Each part is a script in this folder, and passes its
+# arguments to pytest in place of its own choice of tests.
+set -euo pipefail
+checkout="$PWD"
+work="$checkout/build/portability"
+mkdir -p "$work"
+export CMAKE_CXX_COMPILER_LAUNCHER=ccache CMAKE_GENERATOR=Ninja CCACHE_BASEDIR="$checkout"
+
+# The tests that depend most on the interpreter and on the system.
+# shellcheck disable=SC2034
+quick_tests=(tests/platform tests/core/test_terms.py)
+
+debian() {
+    dpkg-query --show --showformat='${Status}\n' "$@" 2>&1 | grep -qv 'ok installed' || return 0
+    local root=()
+    [ "$(id -u)" = 0 ] || root=(sudo)
+    "${root[@]}" apt-get update -qq
+    "${root[@]}" env DEBIAN_FRONTEND=noninteractive apt-get install -qq --no-install-recommends "$@"
+}
+
+# conda_forge NAME ARGUMENTS...: makes the environment $work/NAME, once.
+conda_forge() {
+    command -v micromamba > /dev/null || { echo "Put micromamba on PATH first." >&2; exit 1; }
+    [ -e "$work/$1/complete" ] && return
+    micromamba create --quiet --yes --channel conda-forge --prefix "$work/$1" "${@:2}"
+    touch "$work/$1/complete"
+}
+
+# build_wheel NAME OPTIONS...: builds with the Python of $work/NAME, into $work/NAME/dist.
+build_wheel() {
+    uv pip install --quiet --python "$work/$1" scikit-build-core pybind11
+    uv build --quiet --wheel --clear --no-build-isolation --python "$work/$1" \
+        --out-dir "$work/$1/dist" -Cbuild-dir="$work/$1/build" "${@:2}"
+}
+
+# build_core NAME OPTIONS...: builds $work/NAME/core_tests.
+build_core() {
+    cmake -S . -B "$work/$1" --log-level=WARNING -DCMAKE_BUILD_TYPE=Release \
+        -DTWOSMS_PYTHON=OFF -DTWOSMS_CORE_TESTS=ON "${@:2}" > /dev/null
+    cmake --build "$work/$1" -- --quiet
+}
+
+# Pins each dependency at the lowest version that pyproject.toml allows.
+oldest_versions() {
+    sed -n '/^dependencies = \[/,/^\[dependency-groups/p' pyproject.toml \
+        | grep -o '"[a-z]*>=[0-9.]*"' | tr -d '"' | sed 's/>=/==/' > "$work/oldest.txt"
+    echo "$work/oldest.txt"
+}
+
+# check PYTHON TESTS...: compares seeded fits with those of `python`, and runs the tests. Both run
+# beside a copy of the checkout without its package, so that only the installed one can be imported.
+check() {
+    rm -rf "$work/outside"
+    mkdir "$work/outside"
+    cp -r README.md pyproject.toml docs examples studies tests "$work/outside"
+    python .ci/portability/fits.py save "$work/outside/fits.json"
+    (
+        cd "$work/outside"
+        unset PYTHONPATH
+        "$1" ../../../.ci/portability/fits.py compare fits.json
+        "$1" -m pytest --quiet "${@:2}"
+    )
+}
+
+debian ccache
