@@ -84,7 +84,7 @@ def _factorize_dense(values: AnyArray, low: int) -> tuple[IntArray, AnyArray]:
     offsets = np.subtract(values, low, dtype=np.int64)
     occurs = np.zeros(offsets.max() + 1, dtype=bool)
     occurs[offsets] = True
-    codes = offsets if occurs.all() else (np.cumsum(occurs) - 1)[offsets]
+    codes = offsets if occurs.all() else (np.cumsum(occurs, dtype=np.int64) - 1)[offsets]
     return codes, np.flatnonzero(occurs) + low
 
 
