@@ -7,7 +7,6 @@ import sys
 import tracemalloc
 from pathlib import Path
 
-import duckdb
 import numpy as np
 import pandas as pd
 import polars as pl
@@ -51,6 +50,7 @@ def test_tables_of_any_kind(table):
 
 
 def test_a_query_or_a_stream_is_read():
+    duckdb = pytest.importorskip("duckdb")
     table = pa.table(untidy().reset_index(drop=True))
     formula = "y ~ x1 + lag(x2) + region"
     for source in (duckdb.from_arrow(table), table.to_reader()):
@@ -63,7 +63,7 @@ def test_a_query_or_a_stream_is_read():
 @pytest.mark.parametrize(
     "table",
     [
-        lambda: duckdb.from_df(DATA).select("*, ('a' || id)::INTEGER AS z"),
+        lambda: pytest.importorskip("duckdb").from_df(DATA).select("*, ('a' || id)::INT AS z"),
         lambda: pl.LazyFrame(COLUMNS).with_columns(pl.col("nothing")),
         lambda: pa.table(COLUMNS).append_column("x1", [X[:, 0]]),
     ],

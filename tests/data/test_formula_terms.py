@@ -210,6 +210,7 @@ def test_lag_and_diff_follow_individuals_and_gaps():
         ("y ~ C(id, Treatment(99))", DataError, "contrasts"),
         ("y ~ lag(x1, -1)", OptionError, "lag"),
         ("y ~ x1 + x1**2", OptionError, r"I\(x1\*\*2\)"),
+        ("y ~ (np.exp(x1))**2", OptionError, r"I\(np.exp\(x1\)\*\*2\)"),
         ("y ~ x1 * x1", OptionError, r"I\(x1\*\*2\)"),
         ("y ~ I(x1^2)", DataError, r"Write \*\*"),
         ("y ~ I(x1 / (10^3))", DataError, r"Write \*\*"),

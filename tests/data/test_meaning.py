@@ -68,6 +68,7 @@ CAREFUL = {
     "I(x > x.median())": where_known(np.nanmedian(X) < X, X),
     "scale(x)": (X - np.nanmean(X)) / np.nanstd(X, ddof=1),
     "I(x - x.groupby(year).transform('mean'))": X - DATA.year.map(X.groupby(DATA.year).mean()),
+    "lag(center(np.where(b, 1, 0)) * x)": before((DATA.b - DATA.b.mean()) * X),
     "I(x.ffill())": X.groupby(ID).ffill(),
     "np.cumsum(x1)": X1.groupby(ID).cumsum(),
     "I(b.cummax())": DATA.b.groupby(ID).cumsum() > 0,
@@ -80,6 +81,7 @@ CAREFUL = {
     "I(lag(r) <= 0.2)": before(where_known(R < 0.25, R)),
     "I(a == '10')": DATA.a.astype(int) == 10,
     "I(a.astype(int) > 5)": DATA.a != "2",
+    "I(s.str.replace('.', '').str.replace('t', ' ') == 'eas ')": where_known(S == "east", S),
     "I(s != lag(s))": where_known(before(S) != S, S, before(S)),
     "lag(s.str.contains('th'))": before(where_known(S != "east", S)),
 }
@@ -147,6 +149,11 @@ def test_the_callers_own_arrays_move_with_their_rows(term):
     np.testing.assert_allclose(build(SHUFFLED, f"y ~ {term}", context=context).x[:, 0], X1)
 
 
+def test_a_series_for_some_of_the_rows_is_matched_by_label():
+    panel = build(SHUFFLED, "y ~ lag(x1 * known)", context={"known": X.dropna()})
+    np.testing.assert_array_equal(panel.x[:, 0], before(X1 * X))
+
+
 def test_the_callers_own_functions_keep_missing_values_unless_they_fill_them():
     def above(x, limit):
         return np.where(x > limit, 1.0, 0.0)
@@ -157,6 +164,10 @@ def test_the_callers_own_functions_keep_missing_values_unless_they_fill_them():
     context = {"above": above, "filled": filled, "positive": functools.partial(above, limit=0)}
     panel = build(SHUFFLED, "y ~ above(x, 0) + positive(x) + filled(x)", context=context)
     np.testing.assert_array_equal(panel.x.T, [POSITIVE, POSITIVE, POSITIVE.fillna(1)])
+    panel = build(
+        SHUFFLED, "y ~ back(x > 0, id)", context={"back": lambda x, i: x.groupby(i).shift()}
+    )
+    np.testing.assert_array_equal(panel.x[:, 0], before(POSITIVE))
 
 
 @pytest.mark.parametrize(

@@ -10,7 +10,7 @@ from twosms.data.messages import in_formula
 from twosms.data.panel import Panel
 from twosms.errors import DataError
 
-_GLANCE = 256  # rows that rule out nearly every regressor
+_GLANCE = 1024  # random rows that rule out nearly every regressor
 _FEWEST_MATCHES = 16  # fewer may be chance
 
 
@@ -35,18 +35,20 @@ def refuse_copy_of_outcome(
     if name == f"{panel.outcome}.L1":
         raise from_outcome_error(name, panel.outcome, "the lagged outcome")
 
-    def paired(lag: int, n_rows: int) -> tuple[AnyArray, AnyArray]:
+    def paired(lag: int, now: IntArray) -> tuple[AnyArray, AnyArray]:
         """The values where the outcome was 0 that many periods before, and where it was 1."""
-        now = np.arange(max(lag, 0), min(n_rows, len(panel.y) + min(lag, 0)))
+        now = now[(lag <= now) & (now < n_rows + lag)]
         who = np.searchsorted(panel.starts, [now, now - lag], side="right")
         now = now[(who[0] == who[1]) & (panel.period[now] - panel.period[now - lag] == lag)]
         x, y = values[now if rows is None else rows[now]], panel.y[now - lag]
         return x[~np.isnan(x) & (y == 0)], x[~np.isnan(x) & (y == 1)]
 
-    for lag in (0, 1, 2, 3, 4, -1) if len(panel.y) > panel.n_entities else (0,):
-        if not _may_be_recoding(*paired(lag, _GLANCE)):
+    n_rows = len(panel.y)
+    glance = np.random.default_rng(0).integers(n_rows, size=min(n_rows, _GLANCE))
+    for lag in (0, 1, 2, 3, 4, -1) if n_rows > panel.n_entities else (0,):
+        if not _may_be_recoding(*paired(lag, glance)):
             continue
-        zeros, ones = paired(lag, len(panel.y))
+        zeros, ones = paired(lag, np.arange(n_rows))
         rarer = min(len(zeros), len(ones))
         matches = len(zeros) + len(ones) if lag in (0, 1, 2) else rarer
         if rarer and matches >= _FEWEST_MATCHES and _may_be_recoding(zeros, ones):

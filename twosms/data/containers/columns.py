@@ -190,6 +190,14 @@ def as_numbers(column: Column) -> AnyArray | None:
     return floats
 
 
+def same_values(one: Values, other: Values) -> bool:
+    """Whether two arrays are equal, missing values included, whatever their types."""
+    first, second = pd.Series(one, copy=False), pd.Series(other, copy=False)
+    if first.dtype != second.dtype:
+        first, second = first.astype(object), second.astype(object)
+    return first.equals(second)
+
+
 def require_same_rows(columns: Sequence[Column]) -> None:
     """Refuse columns whose rows cannot be matched by position."""
     first = columns[0]
@@ -209,6 +217,6 @@ def require_same_rows(columns: Sequence[Column]) -> None:
 
 
 def is_reordering(one: "pd.Index[Any]", other: "pd.Index[Any]") -> bool:
-    if one.nlevels != other.nlevels or one.equals(other):
+    if len(one) != len(other) or one.nlevels != other.nlevels or one.equals(other):
         return False
     return bool(one.isin(other).all() and other.isin(one).all())

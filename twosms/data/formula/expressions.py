@@ -61,7 +61,8 @@ class Interpreter:
                 )
             case ast.Compare(a, [op], [b]) | ast.BinOp(a, op, b) if type(op) in OPERATORS:
                 operands = [self.value(a), self.value(b)]
-                return operate(OPERATORS[type(op)], operands, self._excused(node))
+                value = operate(OPERATORS[type(op)], operands, self._excused(node))
+                return self.scope.realigned(value)
             case ast.UnaryOp(op, operand) if type(op) in OPERATORS:
                 return operate(OPERATORS[type(op)], [self.value(operand)], False)
             case ast.Compare(_, _, others) if any(is_column(self.value(b)) for b in others):
@@ -89,6 +90,8 @@ class Interpreter:
         function, subject = self._function(node.func)
         args = [*subject, *map(inner.value, node.args)]
         kwargs = {str(keyword.arg): self.value(keyword.value) for keyword in node.keywords}
+        if ast.unparse(node.func).endswith(f".str.{name}"):  # its replace is not a column's
+            name = ""
         if self.scope.is_standard(function):
             return function(*args, **kwargs)
         if words_of(function):  # a column of bools is one of numbers to it, as to arithmetic

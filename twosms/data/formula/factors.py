@@ -3,7 +3,7 @@
 import ast
 import sys
 from collections import ChainMap
-from collections.abc import Iterator, Mapping
+from collections.abc import Mapping
 from dataclasses import replace
 from functools import partial
 from typing import Any
@@ -11,28 +11,17 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from twosms._util.typing import IntArray
-from twosms.data.containers.columns import Column, as_numbers, is_single
+from twosms.data.containers.columns import Column, as_numbers, same_values
 from twosms.data.exogeneity import from_outcome_error, is_named_as_lag
 from twosms.data.formula.expressions import Interpreter
-from twosms.data.formula.functions import Coded, columns_of, each_column
-from twosms.data.formula.operations import COMPARES, LOGIC, SEEKS_MISSING, Misuse, words_of
+from twosms.data.formula.functions import Coded, each_column
+from twosms.data.formula.operations import LOGIC, Misuse, words_of
+from twosms.data.formula.order import agree, is_order_free, trial_orders
 from twosms.data.formula.scope import Scope
 from twosms.data.formula.syntax import Factor, called_name, name_of
 from twosms.data.messages import counted
-from twosms.data.time.layout import Layout
 from twosms.data.variables import Numeric, Variable, read_variable, refuse_numbers_as_text
 from twosms.errors import DataError, TwosmsError
-
-# Calls that are known not to care for the order of the rows, and so need no trial.
-_ORDER_FREE = {
-    *COMPARES,
-    *SEEKS_MISSING,
-    *("abs", "astype", "clip", "cut", "fillna", "mask", "qcut", "round", "select", "where"),
-    *("groupby", "transform", "max", "mean", "median", "min", "quantile", "std", "sum", "var"),
-    *("SAS", "helmert", "poly", "treatment"),
-}
-_FEW_ROWS = 100_000
 
 
 def caller_context(depth: int = 0) -> Mapping[str, object]:
@@ -86,14 +75,16 @@ class Evaluator:
         words = self._words(tree)
         scope = replace(scope, words=frozenset(words))
         trials = iter([scope])
-        if scope.layout is not None and not self._is_order_free(tree):
-            trials = (replace(scope, rows=rows, renumber=True) for rows in _orders(scope.layout))
+        if scope.layout is not None and not is_order_free(tree, scope, scope.layout):
+            trials = (
+                replace(scope, rows=rows, renumber=True) for rows in trial_orders(scope.layout)
+            )
         first = next(trials)
         value = self._compute(label, tree, first)
         self._refuse_outcome(label, first.used)
         for trial in trials:
             other = self._compute(label, tree, trial)
-            if not _agree(value, other, trial, alone=alone):
+            if not agree(value, other, trial, alone=alone):
                 raise DataError(
                     f"{label} runs across individuals, or depends on the order of the rows. Write "
                     "lag(x) or diff(x), which follow each individual's periods; or group by the "
@@ -178,36 +169,10 @@ class Evaluator:
                     words |= words_of(self._scope.context.get(name))
         return words
 
-    def _is_order_free(self, tree: ast.expr) -> bool:
-        def is_free(node: ast.AST) -> bool:
-            match node:
-                case ast.Call(ast.Name(name)):
-                    function = self._scope.variable(name_of(name), called=True)
-                    return self._scope.is_standard(function) or isinstance(function, np.ufunc)
-                case ast.Call(ast.Attribute(_, "transform"), [ast.Constant(name)]):
-                    return name in _ORDER_FREE
-                case ast.Call(ast.Attribute(_, name)) if name != "transform":
-                    return name in _ORDER_FREE or isinstance(getattr(np, name, None), np.ufunc)
-                case ast.keyword(name):
-                    return name not in ("method", "limit")
-            return not isinstance(node, ast.Call | ast.Subscript | ast.Lambda | ast.comprehension)
-
-        return all(map(is_free, ast.walk(tree)))
-
 
 def _is_same(one: Column, other: Column) -> bool:
     """Whether two columns hold the same values, under whatever names."""
-    return _equal(one.values[:64], other.values[:64]) and _equal(one.values, other.values)
-
-
-def _equal(one: Any, other: Any) -> bool:
-    series = [pd.Series(values, copy=False) for values in (one, other)]
-    alike = series[0].dtype == series[1].dtype
-    return (
-        series[0].equals(series[1])
-        if alike
-        else series[0].astype(object).equals(series[1].astype(object))
-    )
+    return all(same_values(one.values[:end], other.values[:end]) for end in (64, None))
 
 
 def _only_selecting(outcome: Factor) -> set[str]:
@@ -222,44 +187,3 @@ def _only_selecting(outcome: Factor) -> set[str]:
     }
     names = [node for node in nodes if isinstance(node, ast.Name)]
     return {name_of(n.id) for n in names} - {name_of(n.id) for n in names if n not in asides}
-
-
-def _orders(layout: Layout) -> Iterator[IntArray]:
-    """The rows by individual and time, and again with whole individuals in other orders."""
-    rows, starts, unplaced = layout.rows, layout.starts(), layout.unplaced()
-    yield np.concatenate((rows, unplaced))
-    n, rng = len(starts) - 1, np.random.default_rng(0)
-    orders = [rng.permutation(n)]
-    if len(rows) < _FEW_ROWS:  # one order may hide a rare leak by chance
-        orders += [np.arange(n)[::-1], rng.permutation(n), rng.permutation(n)]
-    for order in orders:
-        lengths = np.diff(starts)[order]
-        shifts = np.repeat(starts[order] - np.cumsum(lengths) + lengths, lengths)
-        yield np.concatenate((rows[np.arange(len(rows)) + shifts], unplaced))
-    if (np.diff(rows)[layout.continues] < 0).all():  # sorted backwards, perhaps on purpose
-        yield np.sort(np.concatenate((rows, unplaced)))
-
-
-def _agree(one: Any, other: Any, scope: Scope, *, alone: bool) -> bool:
-    """Whether two values of a factor agree, up to rounding and what a fixed effect absorbs."""
-    assert scope.layout is not None
-    if isinstance(one, Coded):
-        return _agree(one.values, other.values, scope, alone=False)
-    if columns_of(one) is not None:
-        same = list(one) == list(other)
-        return same and all(_agree(one[key], other[key], scope, alone=alone) for key in one)
-    rows, a, b = scope.layout.rows, as_numbers(one), as_numbers(other)
-    if a is None or b is None:
-        return _equal(one.values[rows], other.values[rows])
-    rounding = 1e-5 if is_single(a) else 1e-9
-    a, b = a[rows].astype(np.float64), b[rows].astype(np.float64)
-    if np.array_equal(a, b, equal_nan=True):
-        return True
-    finite = np.isfinite(a)
-    if not np.array_equal(finite, np.isfinite(b)):
-        return False
-    gap, size = a[finite] - b[finite], np.abs(a[finite]) + np.abs(b[finite])
-    if alone:
-        same = np.diff(scope.layout.ids.codes[rows][finite], prepend=-1) == 0
-        gap = np.diff(gap, prepend=0) * same
-    return bool((np.abs(gap) <= rounding * (size + np.median(size) if size.size else 0)).all())

@@ -101,10 +101,11 @@ def _skip_missing(transform: Callable[..., Any]) -> Callable[..., Any]:
         floats = pd.Series(values).astype(np.float64)
         finite = np.isfinite(floats.to_numpy())
 
-        def spread(part: Any) -> "pd.Series[float]":
+        def spread(part: Any) -> Any:
             full = floats.to_numpy(copy=True)
             full[finite] = np.asarray(part)
-            return pd.Series(full, floats.index, copy=False)
+            labelled = isinstance(values, pd.Series)
+            return pd.Series(full, floats.index, copy=False) if labelled else full
 
         result = transform(floats.to_numpy()[finite], *args, **kwargs)
         if not isinstance(result, dict) and np.ndim(result) == 2:

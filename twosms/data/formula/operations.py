@@ -25,7 +25,8 @@ SEEKS_MISSING = {"isna", "isnull", "isnan", "notna", "notnull", "isfinite"}
 FILLS_MISSING = {"fillna", "ffill", "bfill", "interpolate", "combine_first", "nan_to_num"}
 ORDERS = {"lt", "le", "gt", "ge", "between", "less", "less_equal", "greater", "greater_equal"}
 COMPARES = {*ORDERS, "eq", "ne", "isin", "equal", "not_equal", "isclose"}
-_NEEDS_TRUTHS = {"astype", "map", "apply", "replace", "select", "piecewise", "case_when", "invert"}
+_NEEDS_TRUTHS = {"astype", "map", "apply", "replace", "select", "piecewise", "case_when"}
+_NEEDS_TRUTHS |= {"invert", "bitwise_and", "bitwise_or", "bitwise_not"}
 _KINDS = {
     **dict.fromkeys(["boolean", "decimal", "floating", "integer"], "numbers"),
     **dict.fromkeys(["date", "datetime", "datetime64", "period"], "dates"),
@@ -83,24 +84,20 @@ def operate(name: str, operands: list[Any], excused: Any) -> Any:
 def call(
     name: str, function: Callable[..., Any], args: list[Any], kwargs: dict[str, Any], excused: Any
 ) -> Any:
-    """A function, or a method whose subject is the first argument.
-
-    Floats carry NaN by themselves, unless a comparison made them. Any other result is made missing
-    wherever an argument is, unless the call is there to find or fill missing values.
-    """
+    """A function, or a method whose subject is the first argument."""
     if isinstance(function, np.ufunc) and len(args) > function.nin:
         raise Misuse(f"gives {name}() {len(args)} arguments, and it takes {function.nin}.")
     if name in ("where", "mask") and len(args) > 1:
         return _choose(function, as_number(args), kwargs, excused)
     if name in COMPARES:
         args = _comparable(name, as_number(args))
-    elif name in ("map", "replace") and args[1:]:
+    elif name in ("map", "replace") and args[1:] and "regex" not in kwargs:
         args = [args[0], _as_labels(args[1], args[0]), *args[2:]]
     elif name == "fillna" and is_column(args[0]) and args[0].dtype.kind in "bf":
         args = [float(item) if isinstance(item, bool) else item for item in args]
     given = list(_columns_in([*args[: 1 if name == "isin" else None], *kwargs.values()]))
-    own = [words_of(item) for item in (function, *args) if words_of(item)]
-    takes_truths = bool(own) or name in _NEEDS_TRUTHS or name.startswith("bitwise")
+    own = set().union(*map(words_of, (function, *args)))
+    takes_truths = (name in _NEEDS_TRUTHS or bool(own)) and "shift" not in own
     convert = as_condition if takes_truths else as_number
     args, kwargs = convert(args), {key: convert(value) for key, value in kwargs.items()}
     if name == "astype" and given:  # NaN has no integer
@@ -108,19 +105,31 @@ def call(
     result = function(*args, **kwargs)
     if isinstance(result, list) and given and len(result) == len(given[0]):
         result = as_column("A list", result).values
-    words = {name}.union(*own)
-    fills = words & (SEEKS_MISSING | FILLS_MISSING) or kwargs.get("dummy_na")
-    recodes = name in ("map", "replace") and not own
-    types = result.dtypes if isinstance(result, pd.DataFrame) else [getattr(result, "dtype", None)]
-    is_float = all(getattr(dtype, "kind", "") == "f" for dtype in types)
-    compares = words & {*COMPARES, "astype", "get_dummies"} and "shift" not in words
-    if fills or recodes or (is_float and not compares):
+    if not isinstance(result, pd.DataFrame | pd.Series | np.ndarray | ExtensionArray):
+        return result
+    if kwargs.get("dummy_na") or _minds_missing(name, own, result):
         given = [column for column in given if takes_truths and column.dtype.kind == "b"]
     return _blank(result, given, excused)
 
 
+def _minds_missing(name: str, own: set[str], result: Any) -> bool:
+    """Whether a call has seen to missing values itself. `own` holds the user's functions' words.
+
+    Floats carry NaN along, unless a comparison or a cast made them.
+    """
+    words = {name, *own}
+    if words & (SEEKS_MISSING | FILLS_MISSING) or (name in ("map", "replace") and not own):
+        return True
+    types = result.dtypes if isinstance(result, pd.DataFrame) else [result.dtype]
+    loses_nan = words & {*COMPARES, "astype", "get_dummies"} and "shift" not in own
+    return all(dtype.kind == "f" for dtype in types) and not loses_nan
+
+
 def words_of(function: Any) -> set[str]:
-    """The names and text in a function that the user wrote, and "eq" if it compares anything."""
+    """The names and text in a function that the user wrote, and "eq" if it compares anything.
+
+    The set is empty for anything else, and never for such a function.
+    """
 
     def words(code: CodeType) -> Iterator[str]:
         yield from ("", *code.co_names)

@@ -102,10 +102,9 @@ class Scope:
         if not self.is_row_aligned(value):
             return value
         if isinstance(value, pd.Series | pd.DataFrame):
+            labels = self.frame.row_labels()
             if not depth:
-                require_same_rows(
-                    [self.frame.row_labels(), as_column(name, value.index.to_series())]
-                )
+                require_same_rows([labels, replace(labels, name=name, index=value.index)])
             if not value.index.equals(replace(self, rows=None).index):
                 return value  # perhaps a table to look values up in
         if isinstance(value, pd.DataFrame):
@@ -121,11 +120,14 @@ class Scope:
         shape = (len(value),) if isinstance(value, list) else getattr(value, "shape", None)
         return isinstance(shape, tuple) and shape[:1] == (self.frame.n_rows,)
 
+    def realigned(self, value: Any) -> Any:
+        """A series whose rows pandas has sorted, in grouping or in matching labels, put back."""
+        moved = isinstance(value, pd.Series) and is_reordering(value.index, self.index)
+        return value.reindex(self.index) if moved else value
+
     def restored(self, name: str, value: object) -> Column:
-        """A result as a column in the user's order. Grouping may have sorted its rows."""
-        if "groupby" in self.words and isinstance(value, pd.Series) and self.index.is_unique:
-            value = value.reindex(self.index) if is_reordering(value.index, self.index) else value
-        column = as_column(name, value)
+        """A result as a column in the user's order."""
+        column = as_column(name, self.realigned(value) if "groupby" in self.words else value)
         rows = Column("The data", np.broadcast_to(False, len(self.index)), self.index)
         require_same_rows([rows, column])
         values = column.values if self.rows is None else _take(column.values, self.positions[:-1])
@@ -145,12 +147,11 @@ class Scope:
             values = values if isinstance(values, np.ndarray) else pd.array(values, dtype="boolean")
         elif is_single(numbers) and self.words & COMPARES:
             values = numbers
-        elif kind not in "iu" or not (np.abs(numbers * 1.0) >= 2**53).any():
-            values = numbers.astype(
-                np.float64 if numbers.dtype.kind == "f" else integers, copy=False
-            )
+        elif kind not in "iu" or not _skipped_by_floats(numbers):
+            wide = np.float64 if numbers.dtype.kind == "f" else integers
+            values = numbers.astype(wide, copy=False)
         dtype = object if values.dtype == object else None
-        copy = self.rows is None  # the user's own function may write to it
+        copy = self.rows is None and values is column.values  # the user's function may write to it
         return pd.Series(self._ordered(values), self.index, dtype, column.name, copy=copy)
 
     def _rebound(self, function: FunctionType, depth: int) -> FunctionType:
@@ -190,6 +191,10 @@ class Scope:
             return self._lag(now, periods).rsub(now)
 
         return each_column(change, values)
+
+
+def _skipped_by_floats(integers: Any) -> bool:
+    return any(abs(float(extreme.reduce(integers))) >= 2**53 for extreme in (np.fmin, np.fmax))
 
 
 def _parsed(values: Any) -> Any:

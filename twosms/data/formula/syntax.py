@@ -113,6 +113,9 @@ def _refuse_lookalikes(formula: str, tokens: list[Any]) -> None:
             f"The formula {formula!r} has a part after |. Leave it out: the panel models allow "
             "for individual effects by themselves."
         )
+    texts = ["", *(token.token for token in tokens), ""]
+    lone = {j for j in range(len(tokens)) if (texts[j], texts[j + 2]) == ("(", ")")}
+    tokens = [token for j, token in enumerate(tokens) if not lone & {j - 1, j + 1}]  # (x) is x
     for operand, operator, other in zip(tokens, tokens[1:], tokens[2:], strict=False):
         if operand.kind.value in ("name", "python") and operator.token in ("**", "^"):
             raise OptionError(
