@@ -77,7 +77,8 @@ def test_stored_fits_and_reports_open_whole(path):
     assert "-9 to 9" in str(stored["fits"]["smoothed"])
     assert "Pairs" not in str(stored["fits"]["cross-section"])
     diagnostics, summary, comparison = stored["reports"]
-    assert [str(summary), str(comparison)] == stored["texts"][1:]
+    texts = [text.replace("Honoré–", "Honore-") for text in stored["texts"][1:]]
+    assert [str(summary), str(comparison)] == texts
     assert summary.as_latex() == stored["latex"]
     assert diagnostics.sample.loc["rows kept"].tolist() == [4360, 545]
     assert comparison.tidy().loc["logit"].equals(stored["fits"]["logit"].tidy())
