@@ -10,6 +10,9 @@ cp -r examples "$scratch"
 cd "$scratch"
 python -m venv env
 env/bin/pip install --quiet --no-compile wheelhouse/*.whl cython "setuptools>=70.1"
-env/bin/python examples/quickstart.py
+for field in 'License-File: .*union.LICENSE' Classifier: Keywords:; do
+    grep -q "^$field" env/lib/*/site-packages/twosms-*.dist-info/METADATA
+done
+PYTHONIOENCODING=ascii env/bin/python examples/quickstart.py
 env/bin/pip install --quiet --no-build-isolation ./examples/cython_package
 env/bin/python examples/cython_package/check.py

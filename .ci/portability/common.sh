@@ -45,6 +45,7 @@ build_core() {
 oldest_versions() {
     sed -n '/^dependencies = \[/,/^\[dependency-groups/p' pyproject.toml \
         | grep -o '"[a-z]*>=[0-9.]*"' | tr -d '"' | sed 's/>=/==/' > "$work/oldest.txt"
+    echo "pyarrow<20" >> "$work/oldest.txt"  # the newest refuses NumPy 1, but does not declare so
     echo "$work/oldest.txt"
 }
 

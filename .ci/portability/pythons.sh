@@ -1,7 +1,8 @@
 # A wheel for each Python. The oldest gets the oldest dependencies, and 3.14t is free-threaded.
+# The parts for Windows and Clang run 3.11 and 3.12.
 . .ci/portability/common.sh
 
-for version in ${PYTHONS:-3.10 3.11 3.12 3.13 3.14 3.14t}; do
+for version in ${PYTHONS:-3.10 3.13 3.14 3.14t}; do
     case $version in
         *t) conda_forge "$version" "python-freethreading=${version%t}" ;;
         *) conda_forge "$version" "python=$version" ;;

@@ -7,8 +7,17 @@ windows="$work/windows"
 packages="$windows/Lib/site-packages"
 
 export WINEPREFIX="$work/wine" WINEDEBUG=-all
-[ -d "$WINEPREFIX" ] || WINEDLLOVERRIDES="mscoree=;mshtml=" wine winecfg -v win10
-trap 'wineserver --kill || true' EXIT
+mkdir -p "$WINEPREFIX"
+trap 'wineserver -k || true' EXIT
+wineserver -p
+WINEDLLOVERRIDES="mscoree=;mshtml=" wine winecfg -v win10 > "$work/wine.log" 2>&1
+
+# Wine 8 lacks the source of random bytes that packages written in Rust use, such as polars.
+x86_64-w64-mingw32-gcc-posix -shared -o "$windows/bcryptprimitives.dll" -x c - <<'C'
+#include <windows.h>
+#include <ntsecapi.h>
+__declspec(dllexport) BOOL ProcessPrng(BYTE* bytes, SIZE_T size) { return RtlGenRandom(bytes, size); }
+C
 
 # NumPy needs Microsoft's C runtime, which comes with this Python. Its streams must be pipes.
 windows_python() {
