@@ -8,6 +8,7 @@ from itertools import product
 
 import designs
 import harness
+import mirrors
 import pandas as pd
 import published
 import report
@@ -16,7 +17,7 @@ from harness import Cell
 REPLICATIONS = {2500: 1000, 20_000: 500}
 PAPER_DESIGNS = ("design1", "design2", "design3", "design5", "design8")
 DEFAULTS = ("two_step+auto", "smoothed+auto")
-OTHER_INTERVALS = ("two_step+numerical", "two_step+m_out_of_n", "two_step+ordinary")
+OTHER_INTERVALS = ("two_step+reshaped", "two_step+numerical", "two_step+m_out_of_n")
 COMPARED_ON = [*product(["design1", "skewed"], REPLICATIONS), ("design3", 2500), ("discrete", 2500)]
 RIVALS = {
     "hk_logit_dummy+auto": "persistent_logit",
@@ -26,6 +27,17 @@ RIVALS = {
     "max_score+auto": "cross_section",
     "static_max_score+auto": "static_panel",
 }
+HK_DEFAULTS = ("hk_logit_own_scale+auto", "hk_logit+auto", "hk_max_score+auto")
+ON_MIRRORS = {
+    "_shuffled": DEFAULTS,
+    "_shuffled_null": DEFAULTS,
+    "": HK_DEFAULTS,
+    "_null": HK_DEFAULTS,
+    "_static": ("static_max_score+auto",),
+    "_cross_section": ("max_score+auto",),
+}
+"""The forms of each mirror, and the estimators that each form suits."""
+LEAST_POWER = {"psid_shuffled": 95, "union_shuffled": 95, "catsup_shuffled": 20}
 
 # The most that the smoothed RMSE should be, as a share of the published HK logit's: (β, γ).
 SMOOTHED_TARGETS = {"design1": (1.4, 0.95), "design3": (1.0, 0.7), "design5": (0.7, 0.5)}
@@ -41,9 +53,12 @@ def plan() -> Iterator[Cell]:
             yield Cell("precision", design, n, "two_step", count)
         for design in SMOOTHED_TARGETS:
             yield Cell("smoothing", design, n, "smoothed", count)
-        for design in ["design1", *designs.BREAKING_ASSUMPTIONS]:
-            for method in (*DEFAULTS, "hk_logit+auto"):
-                yield Cell("broken", design, n, method, count)
+    for design in ["design1", *designs.BREAKING_ASSUMPTIONS]:
+        for method in (*DEFAULTS, "hk_logit+auto"):
+            yield Cell("broken", design, 20_000, method, REPLICATIONS[20_000])
+    for (form, suited), panel in product(ON_MIRRORS.items(), mirrors.PANELS):
+        for method in suited:
+            yield Cell("mirrored", panel + form, mirrors.SIZES[panel + form], method)
     for (design, n), method in product(COMPARED_ON, DEFAULTS + OTHER_INTERVALS):
         yield Cell("methods", design, n, method, REPLICATIONS[n])
     for method, design in RIVALS.items():
@@ -54,14 +69,41 @@ def plan() -> Iterator[Cell]:
 
 def coverage(rows: Rows) -> str:
     rows = rows.assign(length_ratio=rows["length"] / (3.92 * rows["rmse"]))
-    too_long = rows["design"].isin(designs.PAPER) & (rows["length_ratio"] > 1.4)
+    too_long = rows["design"].isin(designs.PAPER) & (rows["length_ratio"] > 1.2)
     table = report.by_cell(rows, {"coverage": 1, "rmse": 1, "length": 0, "length_ratio": 2})
-    table["misses"] = misses(rows, coverage=~rows["coverage"].between(91, 99), length=too_long)
+    table["misses"] = misses(rows, coverage=rows["coverage"] < 91, length=too_long)
     text = (
-        "The targets are coverage of 91–99% and, on the paper's designs, a length ratio (the mean "
-        "length over 3.92 × RMSE) of at most 1.4."
+        "The targets are coverage of at least 91% and, on the paper's designs, a length ratio (the "
+        "mean length over 3.92 × RMSE) of at most 1.2."
     )
-    return report.section("Default 95% intervals", text, table) + no_state_dependence(rows)
+    section = report.section("Default 95% intervals", text, table)
+    return section + on_average(rows) + no_state_dependence(rows)
+
+
+def mirrored(rows: Rows) -> str:
+    columns = {"coverage": 1, "rejection": 1, "median_length": 0, "unbounded": 1}
+    table, gamma = report.by_cell(rows, columns), rows["parameter"] == report.GAMMA
+    least_power = rows["design"].map(LEAST_POWER).where(gamma & (rows["method"] == DEFAULTS[0]))
+    table["misses"] = misses(
+        rows,
+        coverage=rows["coverage"] < 91,
+        size=gamma & (rows["truth"] == 0) & (rows["rejection"] > 7),
+        power=rows["rejection"] < least_power,
+    )
+    text = (
+        "The targets are coverage of at least 91%, at most 7% rejections of a true γ = 0, and for "
+        "the two-step estimator a power of 95% (PSID, union) and 20% (catsup). Rejection is the "
+        "share of intervals that exclude zero, and unbounded the share that are open."
+    )
+    return report.section("Default 95% intervals on real regressors", text, table) + on_average(
+        rows
+    )
+
+
+def on_average(rows: Rows) -> str:
+    table = rows.groupby("method", sort=False)["coverage"].agg(["min", "mean"]).reset_index()
+    text = "Over the coefficients and designs above. The target for the mean is 93–98%."
+    return "\n" + report.section("Coverage by estimator", text, table)
 
 
 def no_state_dependence(rows: Rows) -> str:
@@ -69,8 +111,8 @@ def no_state_dependence(rows: Rows) -> str:
     if rows.empty:
         return ""
     table = report.by_cell(rows, {"rejection": 1})
-    table["misses"] = misses(rows, rejection=rows["rejection"] > 8)
-    return "\n" + report.section("Rejections of a true γ = 0 at 5%", "The target is 8%.", table)
+    table["misses"] = misses(rows, rejection=rows["rejection"] > 7)
+    return "\n" + report.section("Rejections of a true γ = 0 at 5%", "The target is 7%.", table)
 
 
 def large(rows: Rows) -> str:
@@ -100,10 +142,7 @@ def smoothing(rows: Rows) -> str:
 
 def methods(rows: Rows) -> str:
     table = report.by_cell(rows, {"coverage": 1, "length": 0, "unbounded": 1})
-    text = (
-        "All are on the same samples, with unit-norm β. `auto` is the reshaped bootstrap for "
-        "`two_step`, and the ordinary one for `smoothed`."
-    )
+    text = "All are on the same samples, with unit-norm β. `auto` is the ordinary bootstrap."
     return report.section("Every interval method", text, table)
 
 
@@ -115,13 +154,14 @@ def broken(rows: Rows) -> str:
 
 def rivals(rows: Rows) -> str:
     table = report.by_cell(rows, {"coverage": 1, "bias": 1, "rmse": 1, "length": 0})
-    table["misses"] = misses(rows, coverage=~rows["coverage"].between(90, 99))
-    text = "Each is in a design that suits it. The target is coverage of 90–99%."
+    table["misses"] = misses(rows, coverage=rows["coverage"] < 91)
+    text = "Each is in a design that suits it. The target is coverage of at least 91%."
     return report.section("The other estimators", text, table)
 
 
 TABLES: list[Callable[[Rows], str]] = [
     coverage,
+    mirrored,
     large,
     precision,
     smoothing,

@@ -33,6 +33,7 @@ def _point_estimators(n: int) -> dict[str, Estimator]:
         "max_score": Estimator(twosms.MaxScore),
         "static_max_score": Estimator(twosms.StaticPanelMaxScore),
         "hk_logit": Estimator(twosms.HKLogit),
+        "hk_logit_own_scale": Estimator(twosms.HKLogit, normalize=False),
         "hk_logit_unnarrowed": Estimator(twosms.HKLogit, bandwidth=3 * n ** (-1 / 6)),
         "hk_max_score": Estimator(twosms.HKMaxScore),
         "hk_logit_dummy": Estimator(partial(twosms.HKLogit, discrete=["x2"]), normalize=False),

@@ -110,10 +110,9 @@ class Mirror:
         )
 
     def cross_section_design(self) -> Design:
-        """Rows of the real panel, with the mean of α as the intercept."""
-        return Design(
-            self.beta, periods=1, intercept=self.mean, regressors=self._rows, errors=_logistic
-        )
+        """Rows of the real panel. Maximum score needs chances on both sides of one half, so the
+        intercept is small."""
+        return Design(self.beta, periods=1, intercept=0.2, regressors=self._rows, errors=_logistic)
 
     def _histories(self, rng: Generator, shape: Shape) -> Array:
         real = histories(self.panel)
@@ -167,3 +166,4 @@ for _mirror in MIRRORS:
     }
     DESIGNS |= {_mirror.panel + suffix: design for suffix, design in _forms.items()}
     SIZES |= {_mirror.panel + suffix: _mirror.n for suffix in _forms}
+    SIZES[f"{_mirror.panel}_cross_section"] = 1000

@@ -2,6 +2,7 @@
 
 import numpy as np
 
+from twosms import _core
 from twosms.simulate import paper_design
 
 
@@ -34,3 +35,17 @@ def model_of(estimator, frame, **options):
     if estimator.__name__ == "MaxScore":
         return estimator(frame["y"].to_numpy(), x, **options)
     return estimator(frame["y"].to_numpy(), x, entity=frame["id"], time=frame["time"], **options)
+
+
+def drawn(step, m, offset=0.0, count=30):
+    """Each draw of a step whose m rows are units of their own, and the weights behind it."""
+    plan = _core.Resampling(1, m, m, m, offset, 1.0)
+    points = _core.run_draws([step.compile(plan, 2)], plan, 0, count, 2)
+    return zip(points, map(plan.unit_weights, range(count)), strict=True)
+
+
+def with_decisive_dummy(n=2500):
+    """A panel in which x3 decides the outcome whenever it is on, so its coefficient has no end."""
+    data = paper_panel(n=n)
+    on = np.random.default_rng(1).random(len(data)) < 0.03
+    return data.assign(x3=on.astype(float), y=data["y"] | on)

@@ -120,13 +120,8 @@ def peak(
 
 def gamma_peak(
     rows: FloatArray,
-    lag: FloatArray,
-    gaps: FloatArray,
-    kernel: Shape,
-    matching: float,
-    smoothing: float,
     weights: FloatArray,
-    b: FloatArray,
+    smoothing: float,
     start: float,
     low: float,
     high: float,
@@ -165,29 +160,37 @@ def gamma_step(
     curvature: float,
     /,
 ) -> Step: ...
-def smooth_step(
-    link: Link,
+def redone_direction_step(
     rows: FloatArray,
     weights: FloatArray,
     unit: IntArray,
     walls: FloatArray,
     start: FloatArray,
-    bandwidth: float,
+    solver: Solver,
+    plan: Resampling,
+    threads: int,
     /,
 ) -> Step: ...
-def smooth_gamma_step(
+def smoothing_step(
+    rows: FloatArray, weights: FloatArray, unit: IntArray, walls: FloatArray, bandwidth: float, /
+) -> Step: ...
+def redone_gamma_step(
     rows: FloatArray,
     lag: FloatArray,
     gaps: FloatArray,
-    kernel: Shape,
-    matching: float,
-    smoothing: float,
     weights: FloatArray,
     unit: IntArray,
-    start: float,
+    start: FloatArray,
+    kernel: Shape,
+    bandwidth: FloatArray,
+    size: FloatArray,
     low: float,
     high: float,
+    smoothing: float,
     /,
+) -> Step: ...
+def logit_step(
+    rows: FloatArray, weights: FloatArray, unit: IntArray, start: FloatArray, first_step: float, /
 ) -> Step: ...
 def run_draws(
     steps: Sequence[Step], plan: Resampling, first: int, count: int, threads: int, /

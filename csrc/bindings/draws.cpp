@@ -46,34 +46,69 @@ BoundStep gamma(const Array& knots, const Array& weights, const Units& unit, dou
         .arrays = py::make_tuple(weights, unit)};
 }
 
-BoundStep smooth(Link link, const Array& rows, const Array& weights, const Units& unit,
-                 const Array& walls, const Array& start, double bandwidth) {
-    const MatrixView table = view_of(rows);
-    const Membership terms = membership_of(weights, unit, table.rows);
-    return {.step = smooth_step(link, table, terms,
-                                terrain_of(link, bandwidth, view_of(walls, table.cols)),
-                                span_of(start, table.cols)),
-            .unit = terms.unit,
-            .arrays = py::make_tuple(rows, weights, unit, walls, start)};
+void check_units(std::span<const int64_t> unit, const Resampling& plan) {
+    const auto active = [&](int64_t i) { return i >= 0 && std::cmp_less(i, plan.active); };
+    require(std::ranges::all_of(unit, active), "A term belongs to no active unit.");
 }
 
-BoundStep smooth_second(const Array& rows, const Array& lag, const Array& gaps, Shape kernel,
-                        double matching, double smoothing, const Array& weights, const Units& unit,
-                        double start, double low, double high) {
-    const SecondStep second = second_step_of(rows, lag, gaps, kernel, matching, smoothing);
-    const Membership terms = membership_of(weights, unit, second.rows.rows);
-    return {.step = smooth_gamma_step(second, terms, {.low = low, .high = high}, start),
+BoundStep redone_direction(const Array& rows, const Array& weights, const Units& unit,
+                           const Array& walls, const Array& start, const Solver& solver,
+                           const Resampling& plan, size_t threads) {
+    const MatrixView table = checked_rows(view_of(rows));
+    const Membership terms = membership_of(weights, unit, table.rows);
+    check_units(terms.unit, plan);
+    const MatrixView cone = view_of(walls, table.cols);
+    const Values centre = span_of(start, table.cols);
+    Step step = released(threads, [&](const Runner& runner) {
+        return redone_direction_step(table, terms, cone, centre, solver, plan, runner);
+    });
+    return {.step = std::move(step), .unit = terms.unit, .arrays = py::make_tuple(weights, unit)};
+}
+
+BoundStep smoothing(const Array& rows, const Array& weights, const Units& unit, const Array& walls,
+                    double bandwidth) {
+    const MatrixView table = view_of(rows);
+    const Membership terms = membership_of(weights, unit, table.rows);
+    const Terrain terrain = terrain_of(Link::smooth_sign, bandwidth, view_of(walls, table.cols));
+    return {.step = smoothing_step(table, terms, terrain),
             .unit = terms.unit,
-            .arrays = py::make_tuple(rows, lag, gaps, weights, unit)};
+            .arrays = py::make_tuple(rows, weights, unit, walls)};
+}
+
+BoundStep redone_gamma(const Array& rows, const Array& lag, const Array& gaps, const Array& weights,
+                       const Units& unit, const Array& start, Shape kernel, const Array& bandwidth,
+                       const Array& size, double low, double high, double smoothing) {
+    const MatrixView table = view_of(rows);
+    require(view_of(gaps).rows == table.rows, "The arrays differ in length.");
+    const SecondStep second{.rows = table,
+                            .lag = span_of(lag, table.rows),
+                            .gaps = view_of(gaps, table.cols),
+                            .kernel = kernel,
+                            .bandwidth = view_of(bandwidth, table.cols),
+                            .size = view_of(size, table.cols),
+                            .range = {.low = low, .high = high},
+                            .smoothing = smoothing};
+    const Membership terms = membership_of(weights, unit, table.rows);
+    return {.step = redone_gamma_step(second, terms, span_of(start, table.cols)),
+            .unit = terms.unit,
+            .arrays = py::make_tuple(unit, bandwidth, size)};
+}
+
+BoundStep logit(const Array& rows, const Array& weights, const Units& unit, const Array& start,
+                double first_step) {
+    const MatrixView table = view_of(rows);
+    const Membership terms = membership_of(weights, unit, table.rows);
+    const Terrain terrain = terrain_of(Link::logit, first_step, {.cols = table.cols});
+    return {.step = logit_step(table, terms, terrain, span_of(start, table.cols)),
+            .unit = terms.unit,
+            .arrays = py::make_tuple(rows, weights, unit, start)};
 }
 
 py::array draws(const std::vector<const BoundStep*>& bound, const Resampling& plan, size_t first,
                 size_t count, size_t threads) {
     std::vector<Step> steps;
     for (const BoundStep* each : bound) {
-        require(std::ranges::all_of(
-                    each->unit, [&](int64_t i) { return i >= 0 && std::cmp_less(i, plan.active); }),
-                "A term belongs to no active unit.");
+        check_units(each->unit, plan);
         steps.emplace_back(std::cref(each->step));
     }
     return to_numpy(released(threads, [&](const Runner& runner) {
@@ -91,8 +126,10 @@ void bind_draws(py::module_& module) {
     const py::class_<BoundStep> step(module, "Step");
     module.def("direction_step", &direction);
     module.def("gamma_step", &gamma);
-    module.def("smooth_step", &smooth);
-    module.def("smooth_gamma_step", &smooth_second);
+    module.def("redone_direction_step", &redone_direction);
+    module.def("smoothing_step", &smoothing);
+    module.def("redone_gamma_step", &redone_gamma);
+    module.def("logit_step", &logit);
     module.def("run_draws", &draws);
 }
 

@@ -36,14 +36,13 @@ py::tuple peak(Link link, const Array& rows, const Array& weights, const Array& 
     return py::make_tuple(to_numpy(std::move(found.point)), found.converged);
 }
 
-double gamma_peak(const Array& rows, const Array& lag, const Array& gaps, Shape kernel,
-                  double matching, double smoothing, const Array& weights, const Array& b,
-                  double start, double low, double high, size_t scatter) {
-    const SecondStep terms = second_step_of(rows, lag, gaps, kernel, matching, smoothing);
-    const Values own = span_of(weights, terms.rows.rows);
-    const Values slopes = span_of(b, terms.rows.cols);
+double gamma_peak(const Array& rows, const Array& weights, double smoothing, double start,
+                  double low, double high, size_t scatter) {
+    const MatrixView table = view_of(rows, 2);
+    const Values own = span_of(weights, table.rows);
     return released(1, [&](const Runner& runner) {
-        return smooth_gamma(terms, own, slopes, start, {.low = low, .high = high}, scatter, runner);
+        return smooth_gamma(table, own, smoothing, start, {.low = low, .high = high}, scatter,
+                            runner);
     });
 }
 

@@ -13,16 +13,4 @@ inline Terrain terrain_of(Link link, double bandwidth, MatrixView walls) {
             .walls = walls};
 }
 
-inline SecondStep second_step_of(const Array& rows, const Array& lag, const Array& gaps,
-                                 Shape kernel, double matching, double smoothing) {
-    const MatrixView table = view_of(rows);
-    require(view_of(gaps).rows == table.rows, "The arrays differ in length.");
-    return {.rows = table,
-            .lag = span_of(lag, table.rows),
-            .gaps = view_of(gaps, table.cols),
-            .kernel = kernel,
-            .matching_bandwidth = matching,
-            .smoothing_bandwidth = smoothing};
-}
-
 }  // namespace twosms::bindings

@@ -3,15 +3,31 @@
 
 #include <functional>
 
-#include "draws/resampling.hpp"
+#include "draws/second_step.hpp"
 #include "search/maximize.hpp"
-#include "smooth/gamma.hpp"
 
 namespace twosms {
 
-/// Appends its estimates for one draw's weights to those of the steps before it.
+/// Given one draw's weights, adds to the estimates of the steps before it, or refines them.
 using Step =
     std::function<void(Values unit_weights, size_t draw, const Runner& runner, Vector& estimates)>;
+
+// The ordinary bootstrap redoes the estimator, each step from the one before.
+
+/// A direction on the edge of the cell that maximises the score of whitened rows.
+Step redone_direction_step(MatrixView rows, Membership terms, MatrixView walls, Values start,
+                           Solver solver, const Resampling& plan, const Runner& runner);
+
+/// Moves the direction of the step before to the peak of the smoothed score above it.
+Step smoothing_step(MatrixView rows, Membership terms, Terrain terrain);
+
+/// Gamma, matched on the direction of the step before.
+Step redone_gamma_step(const SecondStep& second, Membership terms, Values start);
+
+/// The maximum of a logit likelihood.
+Step logit_step(MatrixView rows, Membership terms, Terrain terrain, Values start);
+
+// The other bootstraps disturb each objective on its own.
 
 /// A direction that maximises the score of whitened rows, less any penalty.
 Step direction_step(MatrixView rows, Membership terms, MatrixView walls, Values start,
@@ -20,12 +36,6 @@ Step direction_step(MatrixView rows, Membership terms, MatrixView walls, Values 
 /// The gamma that maximises sum(weight * sgn(r - knot)), less a quadratic around `centre`.
 /// It is infinite where the maximum is unbounded.
 Step gamma_step(Values knots, Membership terms, Interval range, double centre, double curvature);
-
-/// The peak of a smooth objective.
-Step smooth_step(Link link, MatrixView rows, Membership terms, Terrain terrain, Values start);
-
-/// The smoothed gamma, given the direction from the step before.
-Step smooth_gamma_step(SecondStep second, Membership terms, Interval range, double start);
 
 /// Draws `first` up to `first + count`, one a row, spread over the threads.
 Matrix run_draws(std::span<const Step> steps, const Resampling& plan, size_t first, size_t count,

@@ -4,34 +4,21 @@
 #include <array>
 #include <limits>
 
-#include "kernels/dispatch.hpp"
-
 namespace twosms {
 
-double smooth_gamma(const SecondStep& terms, Values weights, Values b, double start, Interval range,
+double smooth_gamma(MatrixView rows, Values weights, double smoothing, double start, Interval range,
                     size_t scatter, const Runner& runner) {
-    const Vector gaps = times(terms.gaps, b);
-    Vector matched = to_vector(weights);
-    kernels().match(terms.kernel, gaps.size(), gaps.data(), 1, terms.matching_bandwidth,
-                    matched.data());
-    const Vector index = times(terms.rows, b);
-    Matrix rows(gaps.size(), 2);
     double at_infinity = 0;
-    for (size_t i = 0; i < rows.rows; ++i) {
-        rows[i][0] = index[i];
-        rows[i][1] = terms.lag[i];
-        at_infinity += matched[i] * terms.lag[i];
-    }
-    Objective objective(Link::smooth_sign, rows, matched);
+    for (size_t i = 0; i < rows.rows; ++i) at_infinity += weights[i] * rows[i][1];
+    Objective objective(Link::smooth_sign, rows, weights);
     if (objective.mass() == 0) return std::numeric_limits<double>::quiet_NaN();
 
     Matrix walls(0, 2);
     if (std::isfinite(range.low)) walls.append(std::array{-range.low, 1.0});
     if (std::isfinite(range.high)) walls.append(std::array{range.high, -1.0});
-    const double inset = 1e-6 * std::min(terms.smoothing_bandwidth, range.high - range.low);
+    const double inset = 1e-6 * std::min(smoothing, range.high - range.low);
     const std::array from{1.0, std::clamp(start, range.low + inset, range.high - inset)};
-    const Terrain terrain{
-        .domain = Domain::pinned, .bandwidth = terms.smoothing_bandwidth, .walls = walls};
+    const Terrain terrain{.domain = Domain::pinned, .bandwidth = smoothing, .walls = walls};
     const Peak peak = highest_peak(objective, terrain, from, scatter, runner);
 
     const double far_end = at_infinity > 0 ? range.high : range.low;

@@ -6,19 +6,9 @@
 
 namespace twosms {
 
-/// Step 2's terms. Their index is row . b + lag * r, and they are matched on gap . b.
-struct SecondStep {
-    MatrixView rows;
-    Values lag;
-    MatrixView gaps;
-    Shape kernel;
-    double matching_bandwidth;
-    double smoothing_bandwidth;
-};
-
-/// The smoothed gamma given b. It is infinite if the objective is highest there, and NaN if no
-/// term with a weight matches.
-double smooth_gamma(const SecondStep& terms, Values weights, Values b, double start, Interval range,
+/// The r that maximises the smoothed score of u + c r, for rows (u, c). It is infinite if the
+/// objective is highest there, and NaN if no row has a weight.
+double smooth_gamma(MatrixView rows, Values weights, double smoothing, double start, Interval range,
                     size_t scatter, const Runner& runner);
 
 }  // namespace twosms

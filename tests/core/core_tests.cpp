@@ -11,6 +11,7 @@
 #include "draws/steps.hpp"
 #include "kernels/dispatch.hpp"
 #include "search/scorer.hpp"
+#include "support/linalg.hpp"
 #include "terms/terms.hpp"
 
 namespace {
@@ -78,7 +79,7 @@ void test_search(const Runner& runner, Digest& digest) {
 
 /// From a panel's terms to every kind of draw.
 void test_draws(const Runner& runner, Digest& digest) {
-    constexpr size_t kPeople = 400;
+    constexpr size_t kPeople = 1200;
     constexpr size_t kPeriods = 6;
     Random random(2);
     Matrix x(kPeople * kPeriods, 3);
@@ -101,19 +102,24 @@ void test_draws(const Runner& runner, Digest& digest) {
     Penalty penalty{.centre = start, .curvature = Matrix(3, 3)};
     for (size_t j = 0; j < 3; ++j) penalty.curvature[j][j] = 200;
 
-    const std::array steps{
-        smooth_step(Link::smooth_sign, terms.rows, members, {Domain::sphere, 0.3, walls}, start),
-        smooth_gamma_step({terms.rows, terms.lag, terms.gaps, Shape::biweight, 1.5, 0.3}, members,
-                          range, 0),
-        direction_step(terms.rows, members, {start.data(), 1, 3}, start, penalty, {}),
-        gamma_step(times(terms.rows, start), members, range, 0, 50),
+    const Resampling plan{3, 2 * kPeople, kPeople, 2 * kPeople, 0, 1};
+    const Matrix unit = identity(3);
+    const SecondStep second{terms.rows, terms.lag, terms.gaps, Shape::biweight,
+                            unit,       unit,      range,      0.3};
+    const std::vector<std::vector<Step>> chains{
+        {redone_direction_step(terms.rows, members, walls, start, {}, plan, runner),
+         smoothing_step(terms.rows, members, {Domain::sphere, 0.3, walls}),
+         redone_gamma_step(second, members, start)},
+        {direction_step(terms.rows, members, {start.data(), 1, 3}, start, penalty, {}),
+         gamma_step(times(terms.rows, start), members, range, 0, 50)},
     };
-    const Matrix draws =
-        run_draws(steps, {3, 2 * kPeople, kPeople, 2 * kPeople, 0, 1}, 0, 40, runner);
-    for (size_t n = 0; n < draws.rows; ++n) {
-        expect(draws[n][0] > 0.3 && draws[n][1] > 0.3, "a draw is far from the truth");
+    for (const std::vector<Step>& steps : chains) {
+        const Matrix draws = run_draws(steps, plan, 0, 40, runner);
+        for (size_t n = 0; n < draws.rows; ++n) {
+            expect(draws[n][0] > 0.3 && draws[n][1] > 0.3, "a draw is far from the truth");
+        }
+        digest.add(draws.data);
     }
-    digest.add(draws.data);
 }
 
 void test_interruption() {

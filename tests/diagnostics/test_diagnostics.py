@@ -183,7 +183,8 @@ def test_order_and_units_change_nothing(rng):
 def test_a_cross_section_has_no_dynamics(rng):
     x = regressors(rng, 200, periods=1)
     panel, _ = step_one(x, outcomes(rng, x))
-    found = judge(panel, Rows.of(panel.names, x[:, 0], np.ones(200), np.arange(200)), "static")
+    signed = x[:, 0] * np.sign(x[:, 0].sum(axis=1, keepdims=True))
+    found = judge(panel, Rows.of(panel.names, signed, np.ones(200), np.arange(200)), "static")
     assert list(found.sample.index) == ["rows given", "rows kept", "informative rows"]
     assert "Trend" not in str(found)
     assert "No warnings." in str(found)

@@ -66,7 +66,6 @@ def matched_rows(data, kind, bandwidth):
     return person[weights > 0], np.c_[rows, lag][weights > 0], weights[weights > 0]
 
 
-@pytest.mark.filterwarnings("ignore:cov_type not fully supported")
 def test_hk_logit_agrees_with_statsmodels():
     result = model_of(HKLogit, LONG).fit()
     assert result.bandwidth == pytest.approx(3 * 300 ** (-1 / 6))
@@ -74,9 +73,16 @@ def test_hk_logit_agrees_with_statsmodels():
     flip = np.arange(len(rows)) % 2
     signed = rows * (2 * flip - 1)[:, None]
     logit = sm.GLM(flip, signed, family=sm.families.Binomial(), var_weights=weights)
-    theirs = logit.fit(cov_type="cluster", cov_kwds={"groups": person, "use_correction": False})
+    theirs = logit.fit()
     np.testing.assert_allclose(result.params, theirs.params, rtol=1e-7)
-    np.testing.assert_allclose(result.std_errors, theirs.bse, rtol=1e-6)
+
+    def one_step_without(kept):
+        rest = sm.GLM(flip[kept], signed[kept], sm.families.Binomial(), var_weights=weights[kept])
+        return np.linalg.solve(rest.hessian(theirs.params), rest.score(theirs.params))
+
+    moves = np.array([one_step_without(person != each) for each in np.unique(person)])
+    variances = (1 - 1 / len(moves)) * (moves**2).sum(axis=0)
+    np.testing.assert_allclose(result.std_errors, np.sqrt(variances), rtol=1e-5)
     scaled = model_of(HKLogit, LONG).fit(normalize="x2").params
     np.testing.assert_allclose(scaled, theirs.params / abs(theirs.params[1]), rtol=1e-7)
 

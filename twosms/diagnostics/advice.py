@@ -2,12 +2,18 @@
 
 from collections.abc import Iterator, Mapping
 
+import numpy as np
+
+from twosms._util.products import index_of
+from twosms._util.typing import FloatArray
+from twosms.data import Panel
 from twosms.diagnostics.counts import Pool
 from twosms.diagnostics.dynamics import Dynamics
 from twosms.diagnostics.variation import Variation
 from twosms.estimation.direction import Direction
 from twosms.estimation.gamma import Gamma
 from twosms.tables.blocks import listing
+from twosms.terms.rows import Rows
 
 _TREND = 0.25
 _COMMON_SHARE = 0.2
@@ -104,6 +110,25 @@ def on_variation(names: tuple[str, ...], variation: Variation) -> Iterator[str]:
             "sizes of the discrete regressors' coefficients are not pinned down. Add a continuous "
             "regressor with a stronger effect, or rely on the signs only."
         )
+
+
+def on_predictions(rows: Rows, panel: Panel, slopes: FloatArray) -> Iterator[str]:
+    """A cross-section shows β only where an outcome's chance passes one half.
+
+    Each predicted outcome must be right more often than the search alone would bring about.
+    """
+    signs = np.sign(index_of(rows.values, slopes))
+    predicted = (signs > 0) == (panel.y[rows.entity] == 1)
+    for outcome in (0, 1):
+        weights = rows.weights * (predicted == outcome)
+        if (weights * signs).sum() <= (1 + np.sqrt(len(slopes))) * np.sqrt((weights**2).sum()):
+            yield (
+                f"The fit does hardly better than always predicting {1 - outcome}. Maximum score "
+                "needs regressors at which each outcome is the more likely one. Without them the "
+                "coefficients are not identified, and the intervals may miss. For a rare outcome, "
+                "use a model of its probability, such as a logit."
+            )
+            return
 
 
 def on_pool(pool: Pool, n_coefficients: int, subject: str, remedy: str) -> Iterator[str]:

@@ -56,6 +56,8 @@ def diagnose(
         pools.append(measure_pool("informative pairs" if is_panel else "informative rows", rows))
         stages.append(pools[-1].stage)
         warnings += advice.on_pool(pools[-1], len(rows.names), "the coefficients", remedy)
+        if not is_panel:
+            warnings += advice.on_predictions(rows, panel, slopes)
     if gamma is not None:
         pools.append(measure_pool("matched terms", gamma.rows))
         stages += Stage("step-2 terms", gamma.matches.n_terms), pools[-1].stage

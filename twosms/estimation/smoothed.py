@@ -8,6 +8,7 @@ import numpy as np
 from twosms import _core
 from twosms._util.outliers import tamed
 from twosms._util.products import index_of, weighted_rms
+from twosms._util.typing import FloatArray
 from twosms._util.weights import effective_size
 from twosms.estimation.direction import Direction, on_scale
 from twosms.estimation.gamma import Gamma
@@ -31,18 +32,20 @@ def smooth_gamma(start: Gamma, beta: Direction) -> Gamma:
     """Where the smoothed γ is infinite, the unsmoothed one stands in as a bound."""
     terms, matches = start.terms, start.matches
     unit = 1 / beta.stretch  # the search works on an index of about unit size
-    u = index_of(terms.rows, beta.coef)[:, None] / unit
+    rows = np.column_stack([index_of(terms.rows, beta.coef) / unit, terms.lag])
     gaps = index_of(terms.gaps, beta.coef)[:, None]
     low, high = (limit / unit for limit in beta.normalization.limits)
-    matched = _core.kernel_weights(start.matching.shape, gaps, np.array([matches.bandwidth])) > 0
+
+    def kernel(bandwidth: float) -> FloatArray:
+        return _core.kernel_weights(start.matching.shape, gaps, np.array([bandwidth]))
+
+    matched = kernel(matches.bandwidth) > 0
     spread = weighted_rms(tamed(start.u), start.rows.weights) or unit
     h = 0.58 * spread * math.pow(effective_size(terms.weights[matched]), -1 / 5)
 
     def peak(bandwidth: float, near: float, scatter: int) -> float:
-        return unit * _core.gamma_peak(
-            u, terms.lag, gaps, start.matching.shape, bandwidth, h / unit, terms.weights,
-            np.ones(1), near / unit, low, high, scatter,
-        )  # fmt: skip
+        weights = terms.weights * kernel(bandwidth)
+        return unit * _core.gamma_peak(rows, weights, h / unit, near / unit, low, high, scatter)
 
     value = peak(matches.bandwidth, start.value, SCATTER)
     if math.isinf(value):

@@ -1,7 +1,8 @@
 """An estimate gets draws or a covariance.
 
-bootstrap; ordinary, reshaped, numerical, m_out_of_n   the methods: ways to weight individuals
-plan, units, steps                                     what is resampled and redone, and where
-score, smoothed, logit                                 one call for each family of estimators
-draws, covariance                                      what those return
+score, logit                                          one call for each family of estimators
+bootstrap; ordinary, reshaped, numerical, m_out_of_n  the methods: ways to weight individuals
+redo, disturb, curvature                              what the ordinary draws search, and the others
+plan, units, steps                                    where draws run, and on what
+draws, covariance, ratios                             what all that returns, and its intervals
 """

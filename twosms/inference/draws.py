@@ -12,6 +12,9 @@ import numpy as np
 from twosms._util.typing import FloatArray
 from twosms.estimation.normalization import Normalization
 
+VANISHING = 1e-6
+"""Of a coefficient's usual size in the draws."""
+
 
 @dataclass(frozen=True, eq=False)
 class Draws:
@@ -21,6 +24,8 @@ class Draws:
     """One draw a row, whose percentiles are the intervals. None is NaN."""
     seed: int | None = None
     warnings: tuple[str, ...] = ()
+    notes: tuple[str, ...] = ()
+    """Where the draws depart from the plain method."""
 
     def ends(self, level: float) -> FloatArray:
         """One row a coefficient: the central interval that holds this share of its draws."""
@@ -38,7 +43,14 @@ class Draws:
         return np.array([_std_error(column) for column in self.values.T])
 
     def scaled(self, scale: Normalization) -> "Draws":
-        return replace(self, values=scale.apply(self.values))
+        """A draw on the edge of its cell can have a divisor that is zero but for its sign. Over
+        that, whatever does not vanish with it is infinite."""
+        sizes = np.where(np.isinf(self.values), 0.0, np.abs(self.values))
+        vanishing = np.abs(self.values) < VANISHING * np.quantile(sizes, 0.9, axis=0)
+        endless = vanishing[:, scale.basis].all(axis=1, keepdims=True) & ~vanishing
+        values = scale.apply(self.values)
+        endless &= values != 0
+        return replace(self, values=np.where(endless, np.copysign(np.inf, values), values))
 
     def _ordered(self) -> FloatArray:
         return np.sort(self.values.T)

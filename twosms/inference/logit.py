@@ -1,37 +1,47 @@
 """The uncertainty of a logit on signed rows."""
 
+from collections.abc import Iterator
+
 import numpy as np
 
 from twosms import _core
-from twosms._util.products import index_of, on_axes, second_moments
+from twosms._util.products import index_of
 from twosms._util.typing import FloatArray
 from twosms.data import Panel
 from twosms.estimation.logit import FIRST_STEP, Logit
+from twosms.inference.bootstrap import Weighting
 from twosms.inference.covariance import Covariance
 from twosms.inference.draws import Draws
+from twosms.inference.jackknife import batches, jackknife
 from twosms.inference.plan import Plan
-from twosms.inference.steps import SmoothStep
+from twosms.inference.steps import LogitStep
 from twosms.inference.units import Units
-
-LINK = _core.Link.logit
+from twosms.terms.rows import Rows
 
 
 def logit_intervals(plan: Plan, panel: Panel, logit: Logit) -> Covariance | Draws | None:
-    """By default a sandwich, clustered by individual or by the model's clusters."""
+    """By default a jackknife over individuals, or over the model's clusters."""
     if plan.method is None:
         return None
     rows, point = logit.rows, logit.point
     index = index_of(rows.z, point)
     units = Units(panel, (rows.entity, index))
-    unit, warnings = units.of(rows.entity), tuple(units.warnings)
     if not plan.auto:
-        no_walls = np.empty((0, len(point)))
-        step = SmoothStep(LINK, rows.z, rows.weights, unit, no_walls, point, FIRST_STEP)
-        draws = rows.unwhiten(plan.draw(plan.method, units, [step]))
-        return Draws(plan.method._title, draws, plan.seed, warnings)
+        step = LogitStep(rows.z, rows.weights, units.of(rows.entity), point, FIRST_STEP)
+        draws = rows.unwhiten(plan.draw(plan.method, Weighting(units.count), units, [step]))
+        return Draws(plan.method._title, draws, plan.seed, tuple(units.warnings))
 
-    residuals = rows.weights * np.exp(-np.logaddexp(0, index))
-    scores: FloatArray = np.column_stack([np.bincount(unit, residuals * z) for z in rows.z.T])
-    hessian = _core.derivatives(LINK, rows.z, rows.weights, point[None], 1.0)[2][0]
-    matrix = second_moments(rows.unwhiten(on_axes(scores, np.linalg.inv(hessian))))
-    return Covariance("clustered standard errors", logit.coef, matrix, warnings=warnings)
+    hessian = _core.derivatives(_core.Link.logit, rows.z, rows.weights, point[None], 1.0)[2][0]
+    return jackknife(logit, units, rows.axes.T, -hessian, _by_unit(rows, index, units))
+
+
+def _by_unit(
+    rows: Rows, index: FloatArray, units: Units
+) -> Iterator[tuple[FloatArray, FloatArray]]:
+    """Each unit's gradient and information."""
+    misses = np.exp(-np.logaddexp(0, index))
+    for terms, bounds in batches(units.of(rows.entity), units, len(rows.names)):
+        z, miss, starts = rows.z[terms], misses[terms, None], bounds[:-1]
+        pull = rows.weights[terms, None] * miss * z
+        bend = [np.add.reduceat(pull * (1 - miss) * column[:, None], starts) for column in z.T]
+        yield np.add.reduceat(pull, starts), np.stack(bend, axis=1)

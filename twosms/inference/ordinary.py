@@ -7,7 +7,10 @@ from twosms.inference.bootstrap import Bootstrap
 
 @dataclass(frozen=True)
 class OrdinaryBootstrap(Bootstrap):
-    """Percentile intervals from resampled individuals. Consistent only for smooth objectives.
+    """Resamples individuals, redoes every step of the estimator, and takes percentiles.
+
+    It is the default of all the maximum score estimators. The evidence that its intervals cover
+    is simulation, not a theorem.
 
     Args:
         draws: How many times the estimate is redone.

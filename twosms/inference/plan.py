@@ -72,13 +72,15 @@ class Plan:
         auto = inference == "auto"
         return cls(method, auto, _seed(rng), thread_count(n_threads), jobs, bool(progress))
 
-    def draw(self, method: Bootstrap, units: Units, steps: Sequence[Step]) -> FloatArray:
+    def draw(
+        self, method: Bootstrap, weighting: Weighting, units: Units, steps: Sequence[Step]
+    ) -> FloatArray:
         """One draw a row, with the estimates of the steps side by side."""
         key = KEY_SEEDS.index(self.seed) if self.seed in KEY_SEEDS else _key(self.seed)
-        job = _Job(steps, key, units.count, units.active, method._weighting(units.count))
+        job = _Job(steps, key, units.count, units.active, weighting)
         if self.n_jobs is None:
             n_terms = sum(len(step.unit) for step in steps)
-            size = max(8 * self.n_threads, CHUNK_TERMS // n_terms)
+            size = max(20 * self.n_threads, CHUNK_TERMS // n_terms)
             chunks = job.run(_split(method.draws, size), self.n_threads)
         else:
             chunks = _through_joblib(job, method.draws, self.n_jobs)
@@ -91,7 +93,7 @@ def _choose_method(inference: object, smooth: bool) -> Bootstrap | None:
     if isinstance(inference, Bootstrap):
         method = inference
     elif (name := one_of("inference", inference, ["auto", *METHODS])) == "auto":
-        method = METHODS["ordinary" if smooth else "reshaped"]
+        method = METHODS["ordinary"]
     else:
         method = METHODS[name]
     if smooth and not isinstance(method, OrdinaryBootstrap):
@@ -128,8 +130,8 @@ class _Job:
     weighting: Weighting
 
     def run(self, chunks: Iterable[range], n_threads: int) -> Iterator[FloatArray]:
-        steps = [step.compile() for step in self.steps]
         resampling = _core.Resampling(self.key, self.n_units, self.n_active, *self.weighting)
+        steps = [step.compile(resampling, n_threads) for step in self.steps]
         for chunk in chunks:
             yield _core.run_draws(steps, resampling, chunk.start, len(chunk), n_threads)
 

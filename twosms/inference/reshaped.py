@@ -24,14 +24,3 @@ class ReshapedBootstrap(Bootstrap):
 
     def _weighting(self, n: int) -> Weighting:
         return Weighting(n, offset=-1.0)
-
-
-@dataclass(frozen=True)
-class TemperedBootstrap(ReshapedBootstrap):
-    """Stands in where there is no curvature to use: a third of the score replaces the quadratic.
-
-    Its draws range widely, but stay out of the regions that the data clearly reject.
-    """
-
-    def _weighting(self, n: int) -> Weighting:
-        return Weighting(n, offset=-2 / 3)

@@ -18,6 +18,13 @@ class Units:
     def __init__(self, panel: Panel, *terms: tuple[IntArray, FloatArray]) -> None:
         """Each set of terms comes as its individuals and its fitted index."""
         self._cluster = panel.cluster
+        self.kind = (
+            "cluster"
+            if panel.cluster is not None
+            else "observation"
+            if panel.is_cross_section
+            else "individual"
+        )
         self.count = panel.n_entities if panel.cluster is None else int(panel.cluster.max()) + 1
         content = np.zeros(self.count)
         active = np.zeros(self.count, dtype=bool)
@@ -33,7 +40,7 @@ class Units:
         self.active = len(members)
         if self.active < 2:
             raise DataError(
-                f"Only one {'individual' if panel.cluster is None else 'cluster'} is informative, "
+                f"Only one {self.kind} is informative, "
                 "and intervals need several. Fit with inference=None for the estimates alone."
             )
         self._number = np.zeros(self.count, dtype=np.int64)

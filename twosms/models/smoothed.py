@@ -6,7 +6,7 @@ from twosms.estimation.gamma import best_gamma
 from twosms.estimation.normalization import Normalization
 from twosms.estimation.smoothed import smooth_direction, smooth_gamma
 from twosms.inference.plan import Plan
-from twosms.inference.smoothed import smoothed_intervals
+from twosms.inference.score import score_intervals
 from twosms.models.base import PanelModel
 from twosms.models.score import DynamicScoreModel
 from twosms.results.results import Results
@@ -42,5 +42,5 @@ class SmoothedTwoStepMaxScore(PanelModel, DynamicScoreModel):
         )
         beta = smooth_direction(start)
         gamma = smooth_gamma(best_gamma(terms, beta, matching), beta)
-        intervals = smoothed_intervals(plan, panel, beta, gamma)
+        intervals = score_intervals(plan, panel, beta, gamma)
         return self._results(panel, intervals, beta, gamma)

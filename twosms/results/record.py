@@ -115,26 +115,17 @@ class Record:
             intervals=self.intervals and self.intervals.scaled(new),
             matches=matches,
             profiles=None if self.profiles is None else self.profiles / np.array([[size], [1.0]]),
-            notes=(*self.notes, *self._hidden_by(new)),
+            notes=(*self.notes, *self._hidden_bounds()),
         )
 
-    def _hidden_by(self, new: Normalization) -> list[str]:
-        """What can no longer be seen on the new scale."""
-        old, notes = self.normalization, []
-        if old.bounds is not None:
-            notes.append(
-                f"The search was confined to ({old.bounds[0]:g}, {old.bounds[1]:g}) on the scale "
-                f"where the coefficient on {old.on!r} has size one."
-            )
-        if new.pinned is not None and isinstance(self.intervals, Covariance):
-            pvalue = self.intervals.pvalues()[new.pinned]
-            if pvalue > 0.05:
-                notes.append(
-                    f"The coefficient on {new.on!r} is not clearly different from zero "
-                    f"(p = {pvalue:.2f}), so normal intervals for ratios to it are unreliable. "
-                    "Normalise on a stronger regressor."
-                )
-        return notes
+    def _hidden_bounds(self) -> list[str]:
+        """They cannot be stated on another scale."""
+        if (bounds := self.normalization.bounds) is None:
+            return []
+        return [
+            f"The search was confined to ({bounds[0]:g}, {bounds[1]:g}) on the scale where the "
+            f"coefficient on {self.normalization.on!r} has size one."
+        ]
 
 
 def checked_level(level: object) -> float:

@@ -7,7 +7,17 @@ import numpy as np
 
 from twosms.inference.draws import Draws
 from twosms.results.record import Record
-from twosms.tables.blocks import Numeral, Remarks, Row, Table, level_name, listing, number, percent
+from twosms.tables.blocks import (
+    Numeral,
+    Remarks,
+    Row,
+    Table,
+    ends,
+    level_name,
+    listing,
+    number,
+    percent,
+)
 from twosms.tables.document import Summary
 
 
@@ -28,8 +38,9 @@ def summarize(record: Record, level: float) -> Summary:
 def warnings(record: Record, level: float) -> list[str]:
     """The diagnostics' warnings, then those on the search and on the draws."""
     found = [*record.diagnostics.warnings, *_uncertified(record)]
+    found += _unsure_divisor(record, level)
     if isinstance(record.intervals, Draws):
-        found += [*_unsure_divisor(record, level), *_scarce_draws(len(record.draws), level)]
+        found += _scarce_draws(len(record.draws), level)
     return found
 
 
@@ -98,7 +109,8 @@ def _method(record: Record) -> Iterator[Row]:
     if isinstance(intervals, Draws):
         details.insert(0, f"{len(intervals.values):,} draws")
     elif intervals.df is not None:
-        details.append(f"t with {intervals.df:,.0f} df")
+        fewest, most = (f"{df:,.0f}" for df in (intervals.freedom.min(), intervals.freedom.max()))
+        details.append(f"t with {fewest}{f' to {most}' * (most != fewest)} df")
     yield "Intervals", f"{intervals.method}{_aside(details)}"
     if isinstance(intervals, Draws) and intervals.seed is not None:
         yield "Seed", f"rng={intervals.seed}"
@@ -119,7 +131,7 @@ def _coefficients(record: Record, level: float) -> Table:
         cells = (
             ["fixed", "", "", ""]
             if fixed
-            else [spread, _pvalue(record, pvalue), number(lower), number(upper)]
+            else [spread, _pvalue(record, pvalue), *ends(lower, upper)]
         )
         rows.append([name, number(estimate), *cells])
     shown = slice(None if record.intervals else 2)
@@ -148,6 +160,9 @@ def _reading_guide(record: Record) -> Iterator[str]:
         counts = zip(record.names, np.isinf(record.draws).sum(axis=0), strict=True)
         if unbounded := [f"{name} in {n:,}" for name, n in counts if n]:
             yield f"There is no standard error where draws are unbounded ({listing(unbounded)})."
+        yield from record.intervals.notes
+    elif record.intervals is not None and record.intervals.unscaled is not None:
+        yield "Intervals are Fieller's, for ratios, and do not come from the standard errors."
 
 
 def _uncertified(record: Record) -> Iterator[str]:
@@ -169,7 +184,7 @@ def _extreme_draws(record: Record) -> Iterator[str]:
         )
         if 0 < upper - lower < error < math.inf
     ]
-    if inflated:
+    if inflated and isinstance(record.intervals, Draws):
         yield (
             f"A few extreme draws inflate the standard error of {listing(inflated)}. "
             "Report the interval."
@@ -177,13 +192,17 @@ def _extreme_draws(record: Record) -> Iterator[str]:
 
 
 def _unsure_divisor(record: Record, level: float) -> Iterator[str]:
-    if (j := record.normalization.pinned) is not None and not record.fixed(level)[j]:
+    if (j := record.normalization.pinned) is None or record.fixed(level)[j]:
+        return
+    if isinstance(record.intervals, Draws):
         flipped = np.mean(np.sign(record.draws[:, j]) != np.sign(record.estimate[j]))
-        yield (
-            f"The coefficient on {record.names[j]!r} changes sign in {flipped:.0%} of the "
-            "draws, so ratios to it are unstable. Normalise on a stronger regressor, or "
-            "use renormalize(True)."
-        )
+        doubt = f"changes sign in {flipped:.0%} of the draws"
+    else:
+        doubt = f"is not clearly different from zero (p = {record.uncertainty.pvalues()[j]:.2f})"
+    yield (
+        f"The coefficient on {record.names[j]!r} {doubt}, so ratios to it are unstable. "
+        "Normalise on a stronger regressor, or use renormalize(True)."
+    )
 
 
 def _scarce_draws(total: int, level: float) -> Iterator[str]:

@@ -47,10 +47,20 @@ def number(value: float) -> Numeral:
     return Numeral(f"{value + 0.0:.4f}" if abs(value) < 100 else f"{value:.1f}")
 
 
+def ends(lower: float, upper: float) -> list[Numeral]:
+    """An end that only just keeps its sign beside the other is shown as a zero with that sign."""
+    return [
+        Numeral("-0.0000" if end < 0 else "0.0000")
+        if abs(end) < 1e-6 * abs(other) < math.inf
+        else number(end)
+        for end, other in ((lower, upper), (upper, lower))
+    ]
+
+
 def interval(lower: float, upper: float) -> Numeral:
     """An infinite end is an open one."""
     opening, closing = "(" if math.isinf(lower) else "[", ")" if math.isinf(upper) else "]"
-    return Numeral(f"{opening}{number(lower)}, {number(upper)}{closing}")
+    return Numeral(f"{opening}{', '.join(ends(lower, upper))}{closing}")
 
 
 def decimal(value: float, digits: int = 2) -> Numeral:

@@ -1,0 +1,119 @@
+"""The bootstraps that have a theorem for cube-root estimators. They disturb each step's objective
+on its own: step 2 keeps the index and the kernel weights that the estimate gave it."""
+
+import numpy as np
+
+from twosms._util.typing import FloatArray
+from twosms.estimation.direction import Direction
+from twosms.estimation.gamma import Gamma
+from twosms.inference.bootstrap import Bootstrap, Weighting
+from twosms.inference.curvature import cliffs, direction_curvature, gamma_curvature
+from twosms.inference.draws import Draws
+from twosms.inference.plan import Plan
+from twosms.inference.steps import DirectionStep, GammaStep, Step
+from twosms.inference.units import Units
+
+Curvature = FloatArray | None
+
+TEMPERED = -2 / 3
+"""The offset of the weights where there is no curvature: a third of the score replaces the
+quadratic. Such draws range widely, but stay out of the regions that the data clearly reject."""
+
+
+def reshaped_draws(
+    plan: Plan, method: Bootstrap, units: Units, beta: Direction, gamma: Gamma | None
+) -> Draws:
+    rows = beta.rows
+    bends = [direction_curvature(rows.z, rows.weights, units.of(rows.entity), beta.point)]
+    steps: list[Step] = [_direction_step(units, beta, bends[0])]
+    if gamma is not None:
+        index, unit = gamma.u + gamma.lag * gamma.value, units.of(gamma.rows.entity)
+        bends.append(None if gamma.unbounded else gamma_curvature(index, gamma.rows.weights, unit))
+        steps.append(_gamma_step(units, beta, gamma, bends[1]))
+
+    tempered, reshaped = Weighting(units.count, offset=TEMPERED), method._weighting(units.count)
+    values = np.hstack(  # the runs have one seed, and so pick the same units
+        [
+            plan.draw(method, tempered if bend is None else reshaped, units, [step])
+            for bend, step in zip(bends, steps, strict=True)
+        ]
+    )
+    values[:, len(beta.coef) :] *= beta.stretch
+    values = open_unbounded(_on_reported_scale(values, beta), beta, gamma)
+
+    subjects = ["the coefficients"] if gamma is None else ["beta", "gamma"]
+    flat = [subject for subject, bend in zip(subjects, bends, strict=True) if bend is None]
+    if not flat:
+        return Draws(method._title, values)
+    which = " and ".join(flat)
+    warning = (
+        f"The score may be flat around the estimate of {which}, and the reshaped bootstrap needs "
+        "a curvature. Tempered draws stand in for it there. They range widely, and no theorem "
+        'covers them. inference="auto" needs no curvature.'
+    )
+    return Draws(f"{method._title}, tempered for {which}", values, warnings=(warning,))
+
+
+def reflected_draws(
+    plan: Plan, method: Bootstrap, units: Units, beta: Direction, gamma: Gamma | None
+) -> Draws:
+    """Those of the numerical and m-out-of-n bootstraps."""
+    steps: list[Step] = [_direction_step(units, beta, None)]
+    estimate, k = beta.coef, len(beta.coef)
+    if gamma is not None:
+        steps.append(_gamma_step(units, beta, gamma, None))
+        estimate = np.append(estimate, gamma.value)
+    values = plan.draw(method, method._weighting(units.count), units, steps)
+    values[:, :k] = _on_reported_scale(values[:, :k], beta)
+    values = open_unbounded(method._rescale(values, estimate, units.count), beta, gamma)
+    if beta.normalization.fixed is not None:
+        return Draws(method._title, values)
+    warning = (
+        f"With coefficients of unit norm, the 95% intervals of the {method._title} miss the truth "
+        'in about a quarter of simulated samples. Use inference="auto", or name a regressor in '
+        "normalize."
+    )
+    return Draws(method._title, values, warnings=(warning,))
+
+
+def open_unbounded(draws: FloatArray, beta: Direction, gamma: Gamma | None) -> FloatArray:
+    """Sends every other draw to the far end of any direction in which the estimate could move
+    for ever. No resampling of these terms can show how far the truth lies that way."""
+    scale = beta.normalization
+    for turn, (j, way) in enumerate(beta.unbounded.items()):
+        moved = draws[2 * turn :: 2 * len(beta.unbounded)]
+        if scale.pinned is None and j < len(scale.regressors):
+            moved[:] = way * np.eye(draws.shape[1])[j]
+        else:
+            moved[:, j] = way * np.inf
+    if gamma is not None and gamma.unbounded:
+        draws[::2, -1] = gamma.unbounded * np.inf
+    return draws
+
+
+def _on_reported_scale(draws: FloatArray, beta: Direction) -> FloatArray:
+    """Divides each whitened draw, γ included, by the size of its own β."""
+    k, scale = len(beta.coef), beta.normalization
+    draws[:, :k] = beta.rows.unwhiten(draws[:, :k])
+    draws = scale.apply(draws)
+    draws[:, k:] = np.clip(draws[:, k:], *scale.limits)
+    return draws
+
+
+def _direction_step(units: Units, beta: Direction, bend: Curvature) -> DirectionStep:
+    rows, walls = beta.rows, beta.whitened_walls
+    if bend is not None:  # the quadratic describes only the estimate's half of the sphere
+        walls = np.vstack([walls, beta.point, cliffs(rows.z, rows.weights, beta.point)])
+    unit = units.of(rows.entity)
+    return DirectionStep(rows.z, rows.weights, unit, walls, beta.point, bend, beta.solver)
+
+
+def _gamma_step(units: Units, beta: Direction, gamma: Gamma, bend: Curvature) -> GammaStep:
+    return GammaStep(
+        rows=-gamma.u * gamma.lag,
+        weights=gamma.rows.weights * gamma.lag,
+        unit=units.of(gamma.rows.entity),
+        limits=beta.normalization.limits,
+        centre=gamma.value,
+        curvature=0.0 if bend is None else float(bend[0, 0]),
+    )

@@ -1,0 +1,105 @@
+"""The ordinary bootstrap of a maximum score estimator: each draw redoes every step."""
+
+import math
+from dataclasses import replace
+
+import numpy as np
+
+from twosms._util.outliers import tamed_rows
+from twosms._util.products import index_of, lengths, on_axes, second_moments
+from twosms._util.typing import FloatArray
+from twosms._util.weights import effective_size
+from twosms.estimation.direction import Direction
+from twosms.estimation.gamma import Gamma
+from twosms.inference.bootstrap import Bootstrap, Weighting
+from twosms.inference.disturb import open_unbounded
+from twosms.inference.draws import Draws
+from twosms.inference.plan import Plan
+from twosms.inference.steps import RedoneDirection, RedoneGamma, Smoothing, Step
+from twosms.inference.units import Units
+
+SMOOTHED_SHARE = 0.8
+"""Of the units, which a smoothed draw picks. With all of them its intervals are too short."""
+FEW_UNITS = 12
+"""If a coefficient rests on fewer than this, in effect, draws pick fewer too."""
+
+
+def redone_draws(
+    plan: Plan, method: Bootstrap, units: Units, beta: Direction, gamma: Gamma | None
+) -> Draws:
+    rows, k, smoothed = beta.rows, len(beta.coef), beta.smoothing is not None
+    terms = rows.z, rows.weights, units.of(rows.entity)
+    steps: list[Step] = [RedoneDirection(*terms, beta.whitened_walls, beta.point, beta.solver)]
+    if beta.smoothing is not None and k > 1:
+        steps.append(Smoothing(*terms, beta.whitened_walls, beta.smoothing))
+    if gamma is not None:
+        steps.append(_second_step(units, beta, gamma))
+
+    size, notes = _picks(units, beta, gamma)
+    values = plan.draw(method, Weighting(size), units, steps)
+    values[:, :k] = rows.unwhiten(values[:, :k])
+    draws = Draws(method._title, values, notes=notes).scaled(beta.normalization)
+    values = draws.values
+    free = np.arange(values.shape[1]) != beta.normalization.pinned
+    values[:, free] = np.clip(values[:, free], *beta.normalization.limits)  # against rounding
+    # Newton's method stops somewhere along a direction without an end.
+    return replace(draws, values=open_unbounded(values, beta, None)) if smoothed else draws
+
+
+def _second_step(units: Units, beta: Direction, gamma: Gamma) -> RedoneGamma:
+    terms, axes = gamma.terms, beta.rows.axes
+    size = np.ascontiguousarray(axes.T[beta.normalization.basis])
+    bandwidth = gamma.matches.bandwidth
+    return RedoneGamma(
+        rows=on_axes(terms.rows, axes),
+        weights=terms.weights,
+        unit=units.of(terms.entity),
+        lag=terms.lag,
+        gaps=on_axes(terms.gaps, axes),
+        start=beta.point,
+        kernel=gamma.matching.shape,
+        bandwidth=bandwidth * (size if gamma.matching.bandwidth else _spread_of_gaps(beta, gamma)),
+        size=size,
+        limits=beta.normalization.limits,
+        smoothing=(gamma.smoothing or 0.0) * beta.stretch,
+    )
+
+
+def _spread_of_gaps(beta: Direction, gamma: Gamma) -> FloatArray:
+    """A matrix F for which the length of F b grows as the default bandwidth does at the whitened
+    direction b. It is one at the estimate, on the reported scale."""
+    gaps, weights = on_axes(tamed_rows(gamma.terms.gaps), beta.rows.axes), gamma.terms.weights
+    shares = weights / weights.sum()
+    variances, axes = np.linalg.eigh(second_moments(gaps - index_of(gaps.T, shares), shares))
+    factor = (axes * np.sqrt(np.maximum(variances, 0))).T
+    spread = float(lengths(index_of(factor, beta.point)[None])[0])
+    if spread < 1e-7:  # all gaps are equal, and the bandwidth did not come from their spread
+        return np.eye(len(factor)) * beta.stretch
+    return np.ascontiguousarray(factor * (beta.stretch / spread))
+
+
+def _picks(units: Units, beta: Direction, gamma: Gamma | None) -> tuple[int, tuple[str, ...]]:
+    """How many units a draw picks, and a note if that is not all. Fewer give wider intervals.
+
+    Resampling understates the noise of a few dominant units, as a standard error does without t.
+    """
+    rows = beta.rows
+    unit = units.of(rows.entity)
+    supplied = [np.bincount(unit, rows.weights * (column != 0)) for column in rows.values.T]
+    if gamma is not None:
+        supplied.append(np.bincount(units.of(gamma.rows.entity), gamma.rows.weights))
+    effective = min(effective_size(np.asarray(each, np.float64)) for each in supplied)
+
+    share, reasons = 1.0, []
+    if beta.smoothing is not None:
+        share *= SMOOTHED_SHARE
+        reasons.append("the smoothed estimator's would otherwise be too short")
+    if effective < FEW_UNITS:
+        share *= max(0.5, math.sqrt(effective / FEW_UNITS))
+        reasons.append(f"a coefficient rests in effect on only {effective:.0f} of them")
+    if (size := math.ceil(share * units.count)) == units.count:
+        return size, ()
+    return size, (
+        f"Each draw picks {size:,} {units.kind}s, not {units.count:,}. That widens the intervals, "
+        f"since {', and '.join(reasons)}.",
+    )
