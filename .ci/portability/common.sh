@@ -7,9 +7,10 @@ work="$checkout/build/portability"
 mkdir -p "$work"
 export CMAKE_CXX_COMPILER_LAUNCHER=ccache CMAKE_GENERATOR=Ninja CCACHE_BASEDIR="$checkout"
 
-# The tests that depend most on the interpreter and on the system.
+# The tests that depend most on the interpreter and on the system, but for those of the data.
 # shellcheck disable=SC2034
-quick_tests=(tests/platform tests/core/test_terms.py)
+quick_tests=(tests/platform tests/results tests/models/test_run_conditions.py
+             tests/simulate/test_runner.py tests/test_docs.py tests/test_help.py)
 
 debian() {
     dpkg-query --show --showformat='${Status}\n' "$@" 2>&1 | grep -qv 'ok installed' || return 0
@@ -49,18 +50,17 @@ oldest_versions() {
     echo "$work/oldest.txt"
 }
 
-# check PYTHON TESTS...: compares seeded fits with those of `python`, and runs the tests. Both run
-# beside a copy of the checkout without its package, so that only the installed one can be imported.
+# check PYTHON TESTS...: compares seeded fits with those of `python`, and runs the tests. That is
+# done from their own folder, where only the installed package can be imported.
 check() {
-    rm -rf "$work/outside"
-    mkdir "$work/outside"
-    cp -r README.md pyproject.toml docs examples studies tests "$work/outside"
-    python .ci/portability/fits.py save "$work/outside/fits.json"
+    local python="$1"
+    shift
+    python .ci/portability/fits.py save "$work/fits.json"
     (
-        cd "$work/outside"
+        cd tests
         unset PYTHONPATH
-        "$1" ../../../.ci/portability/fits.py compare fits.json
-        "$1" -m pytest --quiet "${@:2}"
+        "$python" ../.ci/portability/fits.py compare ../build/portability/fits.json
+        "$python" -m pytest --quiet "${@/#tests/.}"
     )
 }
 

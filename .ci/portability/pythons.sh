@@ -3,16 +3,15 @@
 . .ci/portability/common.sh
 
 for version in ${PYTHONS:-3.10 3.13 3.14 3.14t}; do
-    case $version in
-        *t) conda_forge "$version" "python-freethreading=${version%t}" ;;
-        *) conda_forge "$version" "python=$version" ;;
-    esac
+    python="python=$version" tests=("${quick_tests[@]}" tests/data)
     case $version in
         3.10) dependencies=(--group test-core --constraint "$(oldest_versions)") ;;
-        *t) dependencies=(--group test-base) ;;
+        *t) dependencies=(--group test-base) python="python-freethreading=${version%t}"
+            tests=("${quick_tests[@]}") ;;  # those of the data need polars
         *) dependencies=(--group test) ;;
     esac
+    conda_forge "$version" "$python"
     build_wheel "$version"
     uv pip install --quiet --python "$work/$version" "${dependencies[@]}" "$work/$version"/dist/*.whl
-    check "$work/$version/bin/python" "${@:-${quick_tests[@]}}"
+    check "$work/$version/bin/python" "${@:-${tests[@]}}"
 done

@@ -30,7 +30,7 @@ jobs:
       matrix:
         include:
           - { os: ubuntu-latest, python: "3.10" }
-          - { os: ubuntu-latest, python: "3.14t", group: test-base }
+          - { os: ubuntu-latest, python: "3.14t", group: test-base, pytest: --ignore=tests/data }
           - { os: ubuntu-24.04-arm, python: "3.14" }
           - { os: macos-15-intel, python: "3.12" }
           - { os: macos-latest, python: "3.13" }
@@ -48,4 +48,4 @@ jobs:
         run: printf '%s\n' CXX=g++ CMAKE_GENERATOR=Ninja >> "$GITHUB_ENV"
       - run: python -m pip install "pip>=25.1"
       - run: python -m pip install --editable . --group ${{ matrix.group || 'test' }}
-      - run: python -m pytest
+      - run: python -m pytest ${{ matrix.pytest }}
