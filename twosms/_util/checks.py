@@ -4,7 +4,6 @@ import contextlib
 import difflib
 import math
 import numbers
-import os
 from collections.abc import Iterable
 
 from twosms.errors import OptionError
@@ -44,12 +43,3 @@ def positive_number(name: str, value: object, below: float = math.inf) -> float:
                 return float(value)
     wanted = "a positive finite number" if below == math.inf else f"between 0 and {below:g}"
     raise OptionError(f"{name} must be {wanted}, not {value!r}.")
-
-
-def thread_count(n_threads: object) -> int:
-    """The threads to use: by default, the cores that this process may run on."""
-    if n_threads is not None:
-        return min(whole_number("n_threads", n_threads), 1024)
-    if hasattr(os, "sched_getaffinity"):
-        return len(os.sched_getaffinity(0))
-    return os.cpu_count() or 1

@@ -5,13 +5,16 @@ import secrets
 import time
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
+from functools import partial
 from typing import Any
 
 import numpy as np
 
 from twosms import _core
-from twosms._util.checks import one_of, thread_count
+from twosms._util.checks import one_of
+from twosms._util.threads import thread_count
 from twosms._util.typing import FloatArray
+from twosms._util.workers import run_on_workers
 from twosms.errors import OptionError
 from twosms.inference.bootstrap import Bootstrap, Weighting
 from twosms.inference.m_out_of_n import MOutOfNBootstrap
@@ -147,11 +150,7 @@ def _through_joblib(job: _Job, count: int, n_jobs: int) -> Iterator[FloatArray]:
     import joblib
 
     chunks = _split(count, 1 + count // (4 * max(1, joblib.effective_n_jobs(n_jobs))))
-    try:
-        parallel = joblib.Parallel(n_jobs, return_as="generator")
-    except ValueError:  # a back end that hands back nothing until all is done
-        parallel = joblib.Parallel(n_jobs)
-    yield from parallel(joblib.delayed(job.run_alone)(chunk) for chunk in chunks)
+    return run_on_workers((partial(job.run_alone, chunk) for chunk in chunks), n_jobs)
 
 
 def _with_bar(chunks: Iterator[FloatArray], method: Bootstrap) -> Iterator[FloatArray]:
