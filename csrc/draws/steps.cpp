@@ -16,7 +16,7 @@ Step redone_direction_step(MatrixView rows, Membership terms, MatrixView walls, 
 Step smoothing_step(MatrixView rows, Membership terms, Terrain terrain) {
     return [=](Values units, size_t /*draw*/, const Runner& runner, Vector& estimates) {
         Objective objective(Link::smooth_sign, rows, terms.reweighted(units));
-        estimates = climb(objective, terrain, estimates, runner).point;
+        estimates = highest_peak(objective, terrain, estimates, 0, runner).point;
     };
 }
 

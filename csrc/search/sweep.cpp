@@ -50,6 +50,18 @@ size_t best_after_cost(std::span<const Ticks> scores, double tick, Cost cost) {
     return best;
 }
 
+/// The upper median of the nonzero sizes. The values up to any size are neighbours in the order.
+double median_size(Values values, std::span<const uint32_t> order) {
+    const auto zeros = static_cast<size_t>(std::ranges::count(values, 0.0));
+    if (zeros == values.size()) return 0;
+    const size_t rank = zeros + (values.size() - zeros) / 2;
+    double least = std::numeric_limits<double>::infinity();
+    for (size_t i = 0; i + rank < values.size(); ++i) {
+        least = std::min(least, std::max(-values[order[i]], values[order[i + rank]]));
+    }
+    return least;
+}
+
 Vector at_angle(double angle) {
     return {std::cos(angle), std::sin(angle)};
 }
@@ -57,12 +69,10 @@ Vector at_angle(double angle) {
 }  // namespace
 
 Line::Line(Values knots, Interval range) : edges_{range.low}, places_(knots.size()) {
-    Vector sizes;
-    for (const double knot : knots) {
-        if (knot != 0) sizes.push_back(std::abs(knot));
-    }
-    const double typical = median(std::move(sizes), 0);
-    for (const uint32_t i : ascending_order(knots)) {
+    const std::vector<uint32_t> order = ascending_order(knots);
+    const double typical = median_size(knots, order);
+    edges_.reserve(knots.size() + 2);
+    for (const uint32_t i : order) {
         const double tolerance = kSameKnot * (typical + std::abs(knots[i]));
         const bool beyond = knots[i] >= range.high - tolerance;
         if (!beyond && knots[i] > edges_.back() + tolerance) edges_.push_back(knots[i]);

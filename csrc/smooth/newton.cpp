@@ -11,7 +11,6 @@ namespace {
 
 constexpr double kTight = 1e-13;  // the gain still expected, relative to the objective's scale
 constexpr double kLoose = 1e-5;
-constexpr size_t kSmoothEnough = 800;  // rows, with which a draw has one peak near the estimate
 
 bool inside(MatrixView walls, Values point) {
     for (size_t i = 0; i < walls.rows; ++i) {
@@ -141,7 +140,7 @@ Peak highest_peak(Objective& objective, const Terrain& terrain, Values start, si
                   const Runner& runner) {
     Ascent rough{.objective = objective, .terrain = terrain, .runner = runner, .tolerance = kLoose};
     Peak best = ascend(rough, start);
-    if (scatter == 0 && objective.size() > kSmoothEnough) return best;
+    if (scatter == 0) return best;
     const auto try_from = [&](Values point) {
         if (!inside(terrain.walls, point)) return;
         if (Peak peak = ascend(rough, point); peak.value > best.value) best = std::move(peak);
@@ -149,8 +148,6 @@ Peak highest_peak(Objective& objective, const Terrain& terrain, Values start, si
     Ascent smoother = rough;
     smoother.terrain.bandwidth *= 2.5;
     try_from(ascend(smoother, start).point);
-
-    if (scatter == 0) return best;
 
     rough.tolerance = kTight;
     Random random(scatter);

@@ -29,7 +29,7 @@ struct Peak {
 Peak climb(Objective& objective, const Terrain& terrain, Values start, const Runner& runner);
 
 /// The highest of the peaks above the start, above the peak of a smoother objective, and above
-/// `scatter` points around the start. Draws ask for no scatter, and get a quicker search.
+/// `scatter` points around the start. With no scatter, as for a draw, only the first, roughly.
 Peak highest_peak(Objective& objective, const Terrain& terrain, Values start, size_t scatter,
                   const Runner& runner);
 

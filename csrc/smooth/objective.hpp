@@ -20,7 +20,6 @@ class Objective {
     /// Copies the rows that have a weight.
     Objective(Link link, MatrixView rows, Values weights);
 
-    [[nodiscard]] size_t size() const { return weights_.size(); }
     /// The sum of the weights' sizes: the scale of the objective.
     [[nodiscard]] double mass() const { return mass_; }
 

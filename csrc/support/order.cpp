@@ -9,13 +9,14 @@ std::vector<uint32_t> ascending_order(Values keys) {
     const size_t count = keys.size();
     if (count == 0) return {};
     const auto range = std::ranges::minmax(keys);
-    const double density = static_cast<double>(count) / (range.max - range.min);
+    const size_t buckets = count < 4096 ? 3 * count : count;  // more, while they fit in the cache
+    const double density = static_cast<double>(buckets) / (range.max - range.min);
     const bool spread = std::isfinite(density) && density > 0;
     const auto bucket = [&](double key) {
         return spread ? static_cast<uint32_t>((key - range.min) * density) : 0U;
     };
 
-    std::vector<uint32_t> next(count + 2);
+    std::vector<uint32_t> next(buckets + 2);
     for (const double key : keys) ++next[bucket(key) + 1];
     std::partial_sum(next.begin(), next.end(), next.begin());
     std::vector<uint32_t> order(count);

@@ -52,7 +52,7 @@ def smooth_gamma(start: Gamma, beta: Direction) -> Gamma:
         return replace(start, smoothing=h, unbounded=math.copysign(1, value))
     assert matches.path is not None
     bandwidths, unsmoothed = matches.path
-    gammas = np.array([peak(bandwidth, value, 0) for bandwidth in bandwidths])
+    gammas = np.array([peak(bandwidth, value, 1) for bandwidth in bandwidths])
     path = np.array([bandwidths, np.where(np.isinf(gammas), unsmoothed, gammas)])
     return replace(
         start, smoothing=h, value=value, unbounded=0.0, matches=replace(matches, path=path)
