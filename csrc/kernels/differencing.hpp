@@ -81,19 +81,15 @@ class Differencing {
           work_(ratio_ + count_),
           scores_(work_ + count_),
           rates_(scores_ + axes_ * count_) {
-        Doubles mixture[kMostPowers];
-        tree_.mixture(model, mixture);
-        tree_.differentiate(mixture, tile.lags, tile.lag_terms + lane, ratio_, scores_);
+        tree_.mixture(model, mixture_);
+        tree_.evaluate(mixture_, ratio_);
         tree_.probabilities(chance_);
         chance_[0] = chance_[count_ - 1] = Doubles{};  // the span fits constant histories exactly
         for (size_t h = 0; h < count_; ++h) {
             ratio_[h] = 1 / ratio_[h];
             work_[h] = chance_[h] * ratio_[h];
         }
-        for (size_t k = 0; k < axes_; ++k) {
-            for (size_t h = 0; h < count_; ++h) scores_[k * count_ + h] *= ratio_[h];
-        }
-        tree_.sum_products(work_, rates_, gram_);
+        tree_.sum_products(work_, scores_, gram_);
     }
 
     void write(const BlockAnswers& out) const {
@@ -112,13 +108,10 @@ class Differencing {
         Doubles sums[kMostPowers];
         fit_observed(span, form);
         residual_of_observed(form);
-        for (size_t h = 0; h < count_; ++h) work_[h] *= ratio_[h];
         tree_.accumulate(work_, sums);
         span.refine(sums, form);
         residual_of_observed(form);
-        for (size_t k = 0; k < axes_; ++k) {
-            store(out + k * kBlocksAtOnce, inner(count_, work_, scores_ + k * count_));
-        }
+        tree_.gradient(mixture_, work_, scores_, out);
     }
 
     /// Because E[m | α] = 0 at every θ, minus the derivative of m has the mean Σ m ∂f(h | α). The
@@ -126,19 +119,18 @@ class Differencing {
     void write_slopes(const Regression& span, double* out) const {
         Doubles form[kMostPowers];
         fit_observed(Regression(gram_, 2 * tile_.periods, kSlopeRidge), form);
-        tree_.differentiate(form, tile_.lags, tile_.lag_terms + lane_, work_, rates_);
+        tree_.differentiate(form, work_, rates_);
+        tree_.differentiate(mixture_, work_, scores_);
         for (size_t k = 0; k < axes_; ++k) {
-            const Doubles* score = scores_ + k * count_;
-            for (size_t h = 0; h < count_; ++h) work_[h] = chance_[h] * score[h];
-            tree_.accumulate(work_, form);
+            Doubles* moment = scores_ + k * count_;  // becomes m(h) f(h | 0)
+            for (size_t h = 0; h < count_; ++h) moment[h] *= chance_[h] * ratio_[h];
+            tree_.accumulate(moment, form);
             span.solve(form);
             tree_.evaluate(form, work_);
-            for (size_t h = 0; h < count_; ++h) {
-                work_[h] = chance_[h] * (score[h] - work_[h] * ratio_[h]);
-            }
+            for (size_t h = 0; h < count_; ++h) moment[h] -= chance_[h] * ratio_[h] * work_[h];
             for (size_t l = 0; l < axes_; ++l) {
                 store(out + (k * axes_ + l) * kBlocksAtOnce,
-                      inner(count_, work_, rates_ + l * count_));
+                      inner(count_, moment, rates_ + l * count_));
             }
         }
     }
@@ -162,10 +154,11 @@ class Differencing {
         span.solve(form);
     }
 
+    /// That indicator's residual, times f(h | 0) / p(h).
     void residual_of_observed(const Doubles* form) const {
         tree_.evaluate(form, work_);
-        for (size_t h = 0; h < count_; ++h) work_[h] *= -chance_[h];
-        for (size_t n = 0; n < kDoubles; ++n) work_[observed(n)][n] += 1;
+        for (size_t h = 0; h < count_; ++h) work_[h] *= -chance_[h] * ratio_[h];
+        for (size_t n = 0; n < kDoubles; ++n) work_[observed(n)][n] += ratio_[observed(n)][n];
     }
 
     const BlockTile& tile_;
@@ -176,8 +169,9 @@ class Differencing {
     Doubles* chance_;  ///< f(h | 0)
     Doubles* ratio_;   ///< f(h | 0) / p(h)
     Doubles* work_;
-    Doubles* scores_;  ///< S(h), an array for each axis
+    Doubles* scores_;  ///< an array for each axis; with `rates_`, also the tree's larger scratch
     Doubles* rates_;   ///< ∂f / f(h | 0), likewise
+    Doubles mixture_[kMostPowers];
     Triangle gram_;
 };
 

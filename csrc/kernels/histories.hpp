@@ -23,6 +23,16 @@ inline size_t ones(size_t history) {
     return static_cast<size_t>(__builtin_popcountll(history));
 }
 
+/// Calls work<n>(), for n from N to `kLongestBlock`, so that its short loops are unrolled.
+template <size_t N = 1, class Work>
+void with_constant(size_t n, Work work) {
+    if (n == N) {
+        work.template operator()<N>();
+    } else if constexpr (N < kLongestBlock) {
+        with_constant<N + 1>(n, work);
+    }
+}
+
 /// The chances of a zero and of a one. Each is accurate when it is small.
 struct Chances {
     Doubles of[2];
@@ -47,6 +57,8 @@ class Tree {
     Tree(const BlockTile& tile, size_t lane, Doubles* scratch)
         : periods(tile.periods),
           count(size_t{1} << periods),
+          tile_(tile),
+          lane_(lane),
           first_(load<Doubles>(tile.first + lane)),
           spare_(scratch) {
         for (size_t t = 0; t < periods; ++t) {
@@ -99,8 +111,7 @@ class Tree {
     /// Writes `evaluate`'s values, and to `out` the form of ∂(f(h | 0) P_h) / f(h | 0) along each
     /// axis: each period's index, and then each coefficient of the lag. The derivatives leave out
     /// a multiple of the values, which lies in the span.
-    void differentiate(const Doubles* form, size_t lags, const double* lag_terms, Doubles* values,
-                       Doubles* out) const {
+    void differentiate(const Doubles* form, Doubles* values, Doubles* out) const {
         for (size_t h = 0; h < count; ++h) out[h] = Doubles{};
         for (size_t k = 1; k < periods; ++k) {
             descend(k, form, out + k * count, true);
@@ -108,12 +119,49 @@ class Tree {
             step_down(k, form, children, false);
             form = children;
         }
-        for (size_t l = 0; l < lags; ++l) {
-            lag_derivative(lag_terms + l * periods * kBlocksAtOnce, values, out,
-                           out + (periods + l) * count);
+        for (size_t l = 0; l < tile_.lags; ++l) {
+            lag_derivative(l, values, out, out + (periods + l) * count);
         }
         for (size_t t = 0; t < periods; ++t) {
             each_with(t, 1, [&](size_t h) { out[t * count + h] += values[h]; });
+        }
+    }
+
+    /// For each axis, the sum of weights[h] times `differentiate`'s derivatives, at the cost of one
+    /// of them. It overwrites the weights, and takes four arrays as scratch.
+    void gradient(const Doubles* form, Doubles* weights, Doubles* scratch, double* out) const {
+        const Doubles* forms[kLongestBlock] = {form};
+        for (size_t k = 1; k < periods; ++k) {
+            step_down(k, forms[k - 1], scratch, false);
+            forms[k] = scratch;
+            scratch += (2 * (periods - k)) << k;
+        }
+        Doubles by_index[kLongestBlock] = {};
+        Doubles by_lag[kLongestBlock] = {};
+        // Through the factors c_t, with the weights carried up the tree.
+        const Doubles* sums = weights;
+        for (size_t k = periods - 1; k >= 1; --k) {
+            by_lag[k] = through_factor(k, 0, sums, forms[k - 1]);
+            by_index[k] = by_lag[k] + through_factor(k, 1, sums, forms[k - 1]);
+            step_up(k, sums, levels_[k % 2]);
+            sums = levels_[k % 2];
+        }
+        // Through y_t itself, with the later outcomes summed out one by one.
+        for (size_t h = 0; h < count; ++h) weights[h] *= forms[periods - 1][h];
+        for (size_t t = periods, half = count / 2; t-- > 0; half /= 2) {
+            Doubles after[2] = {};
+            for (size_t h = 0; h < half; ++h) {
+                after[2 * h >= half ? 1 : 0] += weights[half + h];
+                weights[h] += weights[half + h];
+            }
+            by_index[t] += after[0] + after[1];
+            by_lag[t] += t == 0 ? first_ * after[0] : after[1];
+            store(out + t * kBlocksAtOnce, by_index[t]);
+        }
+        for (size_t l = 0; l < tile_.lags; ++l) {
+            Doubles sum{};
+            for (size_t t = 0; t < periods; ++t) sum += lag_term(l, t) * by_lag[t];
+            store(out + (periods + l) * kBlocksAtOnce, sum);
         }
     }
 
@@ -123,22 +171,11 @@ class Tree {
             for (size_t j = 0; j <= i; ++j) gram[i][j] = Doubles{};
         }
         expand(factors);
-        for (size_t n = 0; n < count / 2; ++n) {
-            const Doubles* c = factors + n * periods;
-            const size_t low = ones(n);
-            // y_T only moves the coefficients up by one power, so each diagonal has a carry.
-            const Doubles stays = weights[n];
-            const Doubles moves = weights[count / 2 + n];
-            for (size_t gap = 0; gap < periods; ++gap) {
-                Doubles carry{};
-                for (size_t i = gap; i < periods; ++i) {
-                    const Doubles product = c[i] * c[i - gap];
-                    gram[low + i][low + i - gap] += stays * product + carry;
-                    carry = moves * product;
-                }
-                gram[low + periods][low + periods - gap] += carry;
+        with_constant<3>(periods, [&]<size_t T>() {
+            for (size_t n = 0; n < count / 2; ++n) {
+                add_products<T>(factors + n * T, weights[n], weights[count / 2 + n], ones(n), gram);
             }
-        }
+        });
     }
 
     size_t periods;
@@ -157,37 +194,78 @@ class Tree {
         }
     }
 
-    /// From level k - 1 to level k. The factor's `derivative` keeps only its term in a.
-    void step_down(size_t k, const Doubles* parents, Doubles* children, bool derivative) const {
-        const size_t nodes = size_t{1} << (k - 1);
-        for (size_t y = 0; y < 2; ++y) {
-            const Doubles zero = derivative ? Doubles{} : factor(k, y).of[0];
-            const Doubles one = factor(k, y).of[1];
-            for (size_t j = 0; j < 2 * (periods - k); ++j) {
-                const Doubles* from = parents + (j + y) * nodes;
-                Doubles* to = children + (2 * j + y) * nodes;
-                for (size_t n = 0; n < nodes; ++n) to[n] = zero * from[n] + one * from[nodes + n];
-            }
-        }
+    [[nodiscard]] Doubles lag_term(size_t l, size_t t) const {
+        return load<Doubles>(tile_.lag_terms + (l * periods + t) * kBlocksAtOnce + lane_);
     }
 
+    /// From level k - 1 to level k. The factor's `derivative` keeps only its term in a.
+    void step_down(size_t k, const Doubles* parents, Doubles* children, bool derivative) const {
+        Chances low = factor(k, 0);
+        Chances high = factor(k, 1);
+        if (derivative) low.of[0] = high.of[0] = Doubles{};
+        with_constant(periods - k, [=, nodes = size_t{1} << (k - 1)]<size_t Left>() {
+            for (size_t n = 0; n < nodes; ++n) {
+                Doubles power = parents[n];
+                Doubles next = parents[nodes + n];
+                for (size_t j = 0; j < 2 * Left; ++j) {
+                    const Doubles after_next = parents[(j + 2) * nodes + n];
+                    children[2 * j * nodes + n] = low.of[0] * power + low.of[1] * next;
+                    children[(2 * j + 1) * nodes + n] = high.of[0] * next + high.of[1] * after_next;
+                    power = next;
+                    next = after_next;
+                }
+            }
+        });
+    }
+
+    /// The transpose of `step_down`.
     void step_up(size_t k, const Doubles* children, Doubles* parents) const {
-        const size_t nodes = size_t{1} << (k - 1);
-        const size_t powers = 2 * (periods - k);
         const Chances low = factor(k, 0);
         const Chances high = factor(k, 1);
-        for (size_t n = 0; n < nodes; ++n) {
-            Doubles next{};        // what the powers so far add to the coming one,
-            Doubles after_next{};  // and to the one after it
-            for (size_t j = 0; j < powers; ++j) {
-                const Doubles zero = children[2 * j * nodes + n];
-                const Doubles one = children[(2 * j + 1) * nodes + n];
-                parents[j * nodes + n] = next + low.of[0] * zero;
-                next = after_next + (low.of[1] * zero + high.of[0] * one);
-                after_next = high.of[1] * one;
+        with_constant(periods - k, [=, nodes = size_t{1} << (k - 1)]<size_t Left>() {
+            for (size_t n = 0; n < nodes; ++n) {
+                Doubles next{};        // what the powers so far add to the coming one,
+                Doubles after_next{};  // and to the one after it
+                for (size_t j = 0; j < 2 * Left; ++j) {
+                    const Doubles zero = children[2 * j * nodes + n];
+                    const Doubles one = children[(2 * j + 1) * nodes + n];
+                    parents[j * nodes + n] = next + low.of[0] * zero;
+                    next = after_next + (low.of[1] * zero + high.of[0] * one);
+                    after_next = high.of[1] * one;
+                }
+                parents[2 * Left * nodes + n] = next;
+                parents[(2 * Left + 1) * nodes + n] = after_next;
             }
-            parents[powers * nodes + n] = next;
-            parents[(powers + 1) * nodes + n] = after_next;
+        });
+    }
+
+    /// The sum of `weights` at level k, where y_k = y, times `step_down`'s derivative there.
+    [[nodiscard]] Doubles through_factor(size_t k, size_t y, const Doubles* weights,
+                                         const Doubles* parents) const {
+        const size_t nodes = size_t{1} << (k - 1);
+        Doubles parts[2] = {};
+        for (size_t j = 0; j < 2 * (periods - k); j += 2) {
+            for (size_t n = 0; n < nodes; ++n) {
+                parts[0] += weights[(2 * j + y) * nodes + n] * parents[(j + y + 1) * nodes + n];
+                parts[1] += weights[(2 * j + y + 2) * nodes + n] * parents[(j + y + 2) * nodes + n];
+            }
+        }
+        return factor(k, y).of[1] * (parts[0] + parts[1]);
+    }
+
+    /// For two histories that differ in y_T, which moves the coefficients c up by one power.
+    template <size_t T>
+    static void add_products(const Doubles* __restrict c, Doubles stays, Doubles moves, size_t low,
+                             Triangle& gram) {
+#pragma GCC unroll 12
+        for (size_t gap = 0; gap < T; ++gap) {
+            Doubles carry{};
+            for (size_t i = gap; i < T; ++i) {
+                const Doubles product = c[i] * c[i - gap];
+                gram[low + i][low + i - gap] += stays * product + carry;
+                carry = moves * product;
+            }
+            gram[low + T][low + T - gap] += carry;
         }
     }
 
@@ -201,12 +279,12 @@ class Tree {
     }
 
     /// After a one, γ_t enters through y_t; after a zero, through the factor c_t.
-    void lag_derivative(const double* terms, const Doubles* values, const Doubles* by_factor,
+    void lag_derivative(size_t l, const Doubles* values, const Doubles* by_factor,
                         Doubles* out) const {
-        const Doubles opening = first_ * load<Doubles>(terms);
+        const Doubles opening = first_ * lag_term(l, 0);
         for (size_t h = 0; h < count; ++h) out[h] = h % 2 == 1 ? opening * values[h] : Doubles{};
         for (size_t t = 1; t < periods; ++t) {
-            const auto term = load<Doubles>(terms + t * kBlocksAtOnce);
+            const Doubles term = lag_term(l, t);
             each_with(t - 1, 0, [&](size_t h) { out[h] += term * by_factor[t * count + h]; });
             each_with(t - 1, 3, [&](size_t h) { out[h] += term * values[h]; }, 2);
         }
@@ -228,6 +306,8 @@ class Tree {
         }
     }
 
+    const BlockTile& tile_;
+    size_t lane_;
     Doubles first_;                    ///< y_0
     Chances after_[kLongestBlock][2];  ///< of each period at α = 0, after a zero and after a one
     Doubles* spare_;

@@ -85,7 +85,7 @@ def test_moments_have_mean_zero_for_every_effect(periods, kind):
         assert np.abs(chances @ moments / spread).max() < 1e-6
 
 
-@pytest.mark.parametrize("periods", [3, 6, _core.LONGEST_BLOCK])
+@pytest.mark.parametrize("periods", [3, 6, 10])
 def test_a_lag_that_varies_keeps_the_mean_at_zero(periods):
     rng = np.random.default_rng(periods)
     w = np.column_stack([rng.normal(size=periods), np.arange(periods) % 2, np.ones(periods)])
@@ -155,7 +155,7 @@ def test_slopes_stay_bounded_where_the_span_loses_rank(periods, kind):
 
 def mixed_blocks(count):
     rng = np.random.default_rng(0)
-    lengths = rng.integers(3, 9, count)
+    lengths = np.append(rng.integers(3, 9, count - 4), np.arange(9, _core.LONGEST_BLOCK + 1))
     starts = np.append(0, np.cumsum(lengths))
     rows = np.column_stack([rng.normal(size=(starts[-1], 3)), np.ones(starts[-1])])
     return rows, 2, starts, rng.integers(2, 2 ** (lengths + 1) - 2), rng.uniform(size=count), MEANS
