@@ -29,6 +29,7 @@ __all__ = [
     "DataError",
     "DataWarning",
     "DifferentialEvolution",
+    "DynamicLogit",
     "HKLogit",
     "HKMaxScore",
     "IdentificationWarning",
@@ -71,6 +72,7 @@ def get_include() -> str:
 if TYPE_CHECKING:
     from twosms import datasets, simulate
     from twosms.models import (
+        DynamicLogit,
         HKLogit,
         HKMaxScore,
         MaxScore,

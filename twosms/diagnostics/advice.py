@@ -61,15 +61,15 @@ def on_exchangeability(dynamics: Mapping[str, Dynamics]) -> Iterator[str]:
         yield (
             f"There is a trend or a period effect in {listing(trending)}. The two-step "
             "estimators' assumptions exclude this, and every coefficient may be biased. "
-            "Difference or detrend the regressor, drop it if it depends on time alone, or compare "
-            "with HKLogit or HKMaxScore."
+            "Fit DynamicLogit, which allows trends and period dummies, or difference or detrend "
+            "the regressor."
         )
     if persistent:
         yield (
             f"There is strong serial dependence in {listing(persistent)}. The two-step "
             "estimators' assumptions exclude a persistent regressor, and every coefficient may be "
-            "biased. Difference the regressor, or compare with HKLogit or HKMaxScore, which allow "
-            "persistence."
+            "biased. Difference the regressor, or compare with DynamicLogit, HKLogit or "
+            "HKMaxScore, which allow persistence."
         )
 
 
@@ -83,8 +83,8 @@ def on_matching(dynamics: Mapping[str, Dynamics]) -> Iterator[str]:
         yield (
             f"There is a trend or a period effect in {listing(unmatchable)}, with little else to "
             "move it. This estimator compares periods with nearly equal regressors, which such a "
-            "regressor rules out, so every coefficient may be biased. Drop it, or difference or "
-            "detrend it."
+            "regressor rules out, so every coefficient may be biased. Fit DynamicLogit, which "
+            "allows it, or difference or detrend it."
         )
 
 

@@ -6,6 +6,7 @@ import numpy as np
 
 from twosms.data import Panel
 from twosms.diagnostics.report import Concentration, Stage
+from twosms.terms.blocks import Blocks
 from twosms.terms.rows import Rows
 
 
@@ -17,7 +18,7 @@ class Pool:
     concentration: Concentration
 
 
-def measure_pool(name: str, rows: Rows) -> Pool:
+def measure_pool(name: str, rows: Rows | Blocks) -> Pool:
     totals = np.bincount(rows.entity, rows.weights)
     shares = np.sort(totals[totals > 0]) / (totals.sum() or 1.0)
     effective = 1 / float((shares * shares).sum()) if len(shares) else 0.0

@@ -10,6 +10,7 @@ from twosms.diagnostics.dynamics import Dynamics, measure_dynamics
 from twosms.diagnostics.report import Diagnostics, Regressor, Stage
 from twosms.diagnostics.variation import measure_variation
 from twosms.estimation.gamma import Gamma
+from twosms.terms.blocks import Blocks
 from twosms.terms.pairs import individual_weights
 from twosms.terms.rows import Rows
 
@@ -19,6 +20,7 @@ def diagnose(
     slopes: FloatArray,
     rows: Rows | None,
     gamma: Gamma | None = None,
+    blocks: Blocks | None = None,
     *,
     needs_continuous: bool = True,
 ) -> Diagnostics:
@@ -29,6 +31,7 @@ def diagnose(
         slopes: The estimate of β.
         rows: Those of the first objective, if it has any.
         gamma: Step 2. An estimator that has one needs exchangeable regressors.
+        blocks: The dynamic logit's.
         needs_continuous: Whether identification rests on a continuous regressor.
     """
     names, is_panel = panel.names, not panel.is_cross_section
@@ -52,11 +55,12 @@ def diagnose(
         remedy = "Widen the bandwidth, use fewer regressors, or compare with TwoStepMaxScore."
     if needs_continuous and (len(names) > 1 or gamma or matches):  # else it is only a sign
         warnings += advice.on_variation(names, variation)
-    if rows is not None:
-        pools.append(measure_pool("informative pairs" if is_panel else "informative rows", rows))
+    if (terms := rows or blocks) is not None:
+        kind = "blocks" if blocks else "pairs" if is_panel else "rows"
+        pools.append(measure_pool(f"informative {kind}", terms))
         stages.append(pools[-1].stage)
-        warnings += advice.on_pool(pools[-1], len(rows.names), "the coefficients", remedy)
-        if not is_panel:
+        warnings += advice.on_pool(pools[-1], len(terms.names), "the coefficients", remedy)
+        if rows is not None and not is_panel:
             warnings += advice.on_predictions(rows, panel, slopes)
     if gamma is not None:
         pools.append(measure_pool("matched terms", gamma.rows))

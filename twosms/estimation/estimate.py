@@ -6,6 +6,7 @@ from twosms._util.typing import FloatArray
 from twosms.errors import TwosmsWarning
 from twosms.estimation.normalization import Normalization
 from twosms.search.solution import Solution
+from twosms.terms.blocks import Blocks
 from twosms.terms.rows import Rows
 
 
@@ -21,6 +22,8 @@ class Estimate:
     """How they were found, such as "branch and bound"."""
     rows: Rows | None = None
     """Those of the objective, if it is a sum over signed rows."""
+    blocks: Blocks | None = None
+    """Those of the estimating equations, if there is no objective."""
     solution: Solution | None = None
     """The maximum of the unsmoothed score, if one was sought."""
     smoothing: float | None = None

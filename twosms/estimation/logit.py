@@ -7,12 +7,12 @@ import numpy as np
 
 from twosms import _core
 from twosms._util.outliers import tamed
-from twosms._util.products import lengths
 from twosms._util.typing import FloatArray
 from twosms.errors import DataError, DataWarning
 from twosms.estimation.estimate import Estimate
 from twosms.estimation.normalization import Normalization
 from twosms.estimation.profiles import profiles
+from twosms.estimation.separation import escape_direction
 from twosms.terms.rows import Rows
 
 FIRST_STEP = 10.0
@@ -32,11 +32,7 @@ class Logit(Estimate):
 def best_logit(rows: Rows, regressors: tuple[str, ...]) -> Logit:
     """Maximises Σ w log Λ(row · b), on the logit's own scale."""
     k = len(rows.names)
-    # The sum of the rows has a part in the cone where none is wrong only if that cone has a point.
-    unit_rows = rows.z / lengths(rows.z)[:, None]
-    total = unit_rows.sum(axis=0)
-    escape = _core.project_on_cone(unit_rows, total / max(float(lengths(total[None])[0]), 1e-300))
-    if np.abs(escape).max() > 1e-9:
+    if (escape := escape_direction(rows.z)) is not None:
         raise _separation(rows, escape)
     point, converged = _core.peak(
         _core.Link.logit, rows.z, rows.weights, np.empty((0, k)), np.zeros(k), FIRST_STEP, 0

@@ -37,7 +37,7 @@ class Model:
 
     def __repr__(self) -> str:
         panel = self._panel
-        formula = f"{panel.outcome} ~ {' + '.join(panel.names) or 1}"
+        formula = f"{panel.outcome} ~ {' + '.join(panel.names + panel.lag_names) or 1}"
         return printable(f"<{type(self).__name__}: {formula}, {len(panel.y):,} rows>")
 
     def _results(
@@ -60,7 +60,9 @@ class Model:
             )
 
         slopes = estimate[: len(panel.names)]
-        diagnostics = diagnose(panel, slopes, rows, gamma, needs_continuous=solution is not None)
+        diagnostics = diagnose(
+            panel, slopes, rows, gamma, beta.blocks, needs_continuous=solution is not None
+        )
         limits = advice.on_limits(names, beta, gamma) if isinstance(beta, Direction) else ()
         warnings = [
             *beta.warnings,
@@ -82,6 +84,8 @@ class Model:
             n_clusters=None if panel.cluster is None else int(panel.cluster.max()) + 1,
             weighted=panel.weights is not None,
             n_pairs=rows.n_pairs if rows else 0,
+            n_blocks=len(beta.blocks or ()),
+            block_length=beta.blocks.longest if beta.blocks else 0,
             share_right=rows.share_right(beta.coef) if rows else None,
             matches=matches,
             search=beta.search,
@@ -97,6 +101,8 @@ class Model:
 class PanelModel(Model):
     _static = False
     """Whether any two periods will do, and not only neighbours."""
+    _lag_terms = False
+    """Whether a formula may have terms lag(y):w, or no regressor."""
 
     def __init__(
         self,
@@ -123,7 +129,7 @@ class PanelModel(Model):
             max_terms: The most pairs of periods to build. They grow with a history's square.
         """
         panel = panel_from_arrays(
-            y, x, static=self._static,
+            y, x, static=self._static, lag_terms=self._lag_terms,
             entity=entity, time=time, time_step=time_step, weights=weights, cluster=cluster,
         )  # fmt: skip
         self._hold(panel, max_terms)
@@ -162,7 +168,9 @@ class PanelModel(Model):
         """Call this straight from a public method, whose caller's variables the formula may use."""
         model = cls.__new__(cls)
         context = caller_context(depth=1)
-        panel = panel_from_formula(formula, data, context=context, static=cls._static, **options)
+        panel = panel_from_formula(
+            formula, data, context=context, static=cls._static, lag_terms=cls._lag_terms, **options
+        )
         model._hold(panel, max_terms)
         return model
 

@@ -71,7 +71,7 @@ class MaxScore(StaticScoreModel):
 
     def _fit(self, scale: Normalization, solver: Solver, plan: Plan) -> Results:
         panel = self._panel
-        refuse_extreme_units(panel, panel.x)
+        refuse_extreme_units(panel.names, panel.x)
         if redundant := redundant_columns(panel.x, last_first=panel.names[-1] == "Intercept"):
             panel = drop_columns(panel, redundant, panel.x, "rows")
         signed = (2.0 * panel.y - 1)[:, None] * panel.x

@@ -140,6 +140,7 @@ def _facts(records: list[Record]) -> list[Row]:
         ["Individuals", *(count(r.n_entities if r.is_panel else None) for r in records)],
         ["Weighted", *("yes" if r.weighted else "" for r in records)],
         ["Pairs", *(count(r.n_pairs if r.is_panel and r.n_pairs else None) for r in records)],
+        ["Blocks", *(count(r.n_blocks or None) for r in records)],
         ["Matched terms", *(count(r.matches.n_matched if r.matches else None) for r in records)],
         ["Correctly predicted", *(percent(r.share_right) for r in records)],
         ["Maximum certified", *map(_certified, records)],

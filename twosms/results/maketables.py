@@ -13,6 +13,7 @@ from twosms.tables import latex
 _LABELS = {
     "n_entities": "Individuals",
     "n_pairs": "Pairs of periods",
+    "n_blocks": "Informative blocks",
     "n_matched": "Matched terms",
     "share_right": "Share correctly predicted",
     "bandwidth": "Bandwidth",
@@ -51,6 +52,7 @@ class MaketablesPlugin:
             "N": record.nobs,
             "n_entities": record.n_entities if record.is_panel else None,
             "n_pairs": record.n_pairs if record.is_panel and record.n_pairs else None,
+            "n_blocks": record.n_blocks or None,
             "n_matched": matches and matches.n_matched,
             "n_clusters": record.n_clusters,
             "share_right": record.share_right,
@@ -78,4 +80,5 @@ class MaketablesPlugin:
 
     @property
     def __maketables_default_stat_keys__(self) -> list[str]:
-        return ["N", "n_entities", "n_pairs"] if self._record.is_panel else ["N"]
+        terms = "n_blocks" if self._record.n_blocks else "n_pairs"
+        return ["N", "n_entities", terms] if self._record.is_panel else ["N"]

@@ -12,8 +12,13 @@ from twosms.estimation.normalization import Normalization
 from twosms.inference.covariance import Covariance
 from twosms.inference.draws import Draws
 from twosms.search.solution import Solution
-from twosms.tables.blocks import level_name
+from twosms.tables.blocks import level_name, listing
 from twosms.terms.matching import Matches
+
+_NOT_NORMAL = (
+    "A maximum score estimate converges at the cube root of n, and its limit is not normal."
+)
+_SMOOTHED = "The normal limit of a smoothed score is a poor guide at any usual size of sample."
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
@@ -38,6 +43,10 @@ class Record:
     share_right: float | None = None
     """The weighted share of its nonzero rows whose index is positive at the estimate."""
     matches: Matches | None = None
+    n_blocks: int = 0
+    """The dynamic logit's informative blocks."""
+    block_length: int = 0
+    """The most periods that one of them has after its first."""
 
     search: str
     """How the estimate was found, such as "branch and bound"."""
@@ -77,6 +86,25 @@ class Record:
             "This result has no draws: its intervals come from the covariance of the estimates. "
             'For draws, fit again with inference="ordinary".'
         )
+
+    @property
+    def covariance(self) -> Covariance:
+        """For a caller that needs a normal limit with a finite covariance."""
+        if self.solution is not None:
+            raise OptionError(
+                f"This result ({self.estimator}) has no covariance or Wald test. "
+                f"{_SMOOTHED if self.smoothed else _NOT_NORMAL} Use conf_int() or DynamicLogit."
+            )
+        if isinstance(intervals := self.uncertainty, Draws):
+            with np.errstate(invalid="ignore"):
+                matrix = np.atleast_2d(np.cov(intervals.values.T))
+            intervals = Covariance(intervals.method, self.estimate, matrix)
+        if len(endless := np.flatnonzero(~np.isfinite(intervals.matrix.diagonal()))):
+            raise OptionError(
+                f"The variance of {listing([self.names[j] for j in endless])} is infinite, so this "
+                "result has no covariance or Wald test. Leave out what the data do not bound."
+            )
+        return intervals
 
     def table(self, level: float) -> FloatArray:
         """One row a coefficient: the estimate, standard error, p-value, lower end and upper."""

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Sequence
 from dataclasses import replace
 from typing import TYPE_CHECKING, Any, Literal, overload
 
@@ -9,10 +10,11 @@ import pandas as pd
 
 from twosms._util.typing import FloatArray
 from twosms.diagnostics.report import Diagnostics
-from twosms.results import plots, storage
+from twosms.results import plots, storage, wald
 from twosms.results.maketables import MaketablesPlugin
 from twosms.results.record import Record, checked_level
 from twosms.results.summary import summarize
+from twosms.results.wald import WaldTest
 from twosms.search.solution import Solution
 from twosms.tables.document import Summary
 from twosms.tables.text import printable
@@ -63,6 +65,30 @@ class Results(MaketablesPlugin):
     def pvalues(self) -> pd.Series[float]:
         """The smallest α whose 1 − α interval excludes zero; 0 if all draws have one sign."""
         return self._series(self._record.uncertainty.pvalues(), "p_value")
+
+    @property
+    def cov(self) -> pd.DataFrame:
+        """The covariance of `params`. Only the logits have one, since their limit is normal."""
+        return pd.DataFrame(self._record.covariance.matrix, self._names, self._names, copy=True)
+
+    def wald_test(self, restrictions: str | Sequence[str]) -> WaldTest:
+        """Test linear restrictions on `params` jointly. It needs `cov`.
+
+        Args:
+            restrictions: Such as "a = b, 2 * c + d = 1", with the names of `params`, or a list
+                of such strings. A side that is left out is zero.
+
+        Examples:
+            >>> import twosms
+            >>> data = twosms.datasets.load_union()
+            >>> formula = "union ~ married + lag(union):married"
+            >>> model = twosms.DynamicLogit.from_formula(formula, data, entity="nr", time="year")
+            >>> test = model.fit().wald_test("married = 0, union.L1:married = 0")
+            >>> test.df, test.pvalue < 0.05
+            (2, False)
+        """
+        covariance = self._record.covariance
+        return wald.wald_test(covariance, *wald.read(restrictions, self._names, covariance))
 
     @property
     def draws(self) -> pd.DataFrame:

@@ -5,8 +5,10 @@ from collections.abc import Iterator
 
 import numpy as np
 
+from twosms.errors import OptionError
 from twosms.inference.draws import Draws
 from twosms.results.record import Record
+from twosms.results.wald import wald_test
 from twosms.tables.blocks import (
     Numeral,
     Remarks,
@@ -85,6 +87,9 @@ def _sample(record: Record) -> Iterator[Row]:
     yield "Individuals", f"{record.n_entities:,}{_aside(weighted)}"
     if record.n_pairs:
         yield "Pairs of periods", f"{record.n_pairs:,}{_aside(right)}"
+    if record.n_blocks:
+        periods = f"at most {record.block_length} periods after the first"
+        yield "Informative blocks", f"{record.n_blocks:,} ({periods})"
 
 
 def _method(record: Record) -> Iterator[Row]:
@@ -145,11 +150,21 @@ def _pvalue(record: Record, value: float) -> Numeral:
 
 
 def _state_dependence(record: Record) -> Iterator[str]:
-    """With several lags, the last one alone is no test of it."""
-    if len(record.names) == len(record.regressors) + 1 and record.intervals is not None:
-        pvalue = _pvalue(record, record.intervals.pvalues()[-1])
-        relation = f"< {pvalue[1:]}" if pvalue.startswith("<") else f"= {pvalue}"
-        yield f"Test of no state dependence ({record.names[-1]} = 0): p {relation}."
+    """With several lags, the test is that all their coefficients are zero."""
+    lags, intervals = record.names[len(record.regressors) :], record.intervals
+    if not lags or intervals is None:
+        return
+    value = intervals.pvalues()[-1]
+    if len(lags) > 1:
+        rows = np.eye(len(record.names))[-len(lags) :]
+        try:
+            covariance = record.covariance
+            value = wald_test(covariance.unscaled or covariance, rows, np.zeros(len(lags))).pvalue
+        except OptionError:
+            return
+    pvalue = _pvalue(record, value)
+    relation = f"< {pvalue[1:]}" if pvalue.startswith("<") else f"= {pvalue}"
+    yield f"Test of no state dependence ({' = '.join(lags)} = 0): p {relation}."
 
 
 def _reading_guide(record: Record) -> Iterator[str]:

@@ -23,7 +23,11 @@ def _normal_regressors(rng: Generator, shape: Shape) -> FloatArray:
 
 
 def _mean_of_first_regressor(rng: Generator, x: FloatArray) -> FloatArray:
-    return np.asarray(x[:, :, 0].mean(axis=1))
+    return np.asarray(x[:, :, 0].mean(axis=1)) if x.shape[2] else rng.standard_normal(len(x))
+
+
+def _random_groups(rng: Generator, shape: Shape) -> FloatArray:
+    return np.broadcast_to(rng.integers(2, size=(shape[0], 1, shape[2])), shape).astype(np.float64)
 
 
 def _logistic_errors(rng: Generator, x: FloatArray) -> FloatArray:
@@ -37,16 +41,21 @@ class Design:
     Each random part is a function of a NumPy generator, and must draw from that generator alone.
 
     Args:
-        beta: The coefficients of x1, x2, …
+        beta: The coefficients of x1, x2, … A dynamic design may have none.
         gamma: The coefficient of the lagged outcome. None makes the model static; 0.0 does not.
         periods: One period makes a cross-section, in which `intercept` takes the place of the
             effects.
         intercept: A constant in the index. Only a cross-section identifies it.
         regressors: (rng, (n, periods, k)) → x of that shape. By default, independent standard
             normals.
-        effects: (rng, x) → α of shape (n,). By default, each individual's mean of x1.
+        effects: (rng, x) → α of shape (n,). By default, each individual's mean of x1, or a standard
+            normal if there is no regressor.
         errors: (rng, x) → ε of shape (n, periods). By default, logistic with variance one.
         observed: (rng, x) → which rows to keep, of shape (n, periods). By default, all.
+        lag_beta: The coefficients of terms lag(y):w1, lag(y):w2, …, which make the lag's
+            coefficient γ + w_it'lag_beta. Only `DynamicLogit` fits them.
+        lag_terms: (rng, (n, periods, len(lag_beta))) → w of that shape. By default, each is one for
+            a random half of the individuals.
 
     Examples:
         >>> from twosms.simulate import Design
@@ -64,19 +73,25 @@ class Design:
     effects: Callable[[Generator, FloatArray], ArrayLike] = _mean_of_first_regressor
     errors: Callable[[Generator, FloatArray], ArrayLike] = _logistic_errors
     observed: Callable[[Generator, FloatArray], ArrayLike] | None = None
+    lag_beta: Sequence[float] = ()
+    lag_terms: Callable[[Generator, Shape], ArrayLike] = _random_groups
 
     def __post_init__(self) -> None:
         beta = _numbers("beta", self.beta, ndim=1)
-        if not beta.any():
+        if not beta.any() and (len(beta) or self.gamma is None):
             raise OptionError(f"beta needs a nonzero coefficient, but is {self.beta!r}.")
         object.__setattr__(self, "beta", tuple(beta.tolist()))
+        lag_beta = _numbers("lag_beta", self.lag_beta, ndim=1)
+        object.__setattr__(self, "lag_beta", tuple(lag_beta.tolist()))
+        if self.lag_beta and self.gamma is None:
+            raise OptionError("lag_beta needs a dynamic design. Give gamma too, if only as 0.0.")
         _numbers("intercept", self.intercept, ndim=0)
         whole_number("periods", self.periods)
         if self.gamma is not None:
             _numbers("gamma", self.gamma, ndim=0)
             if self.periods == 1:
                 raise OptionError("One period has no lag. Leave gamma out, or add periods.")
-        for part in ("regressors", "effects", "errors", "observed"):
+        for part in ("regressors", "effects", "errors", "observed", "lag_terms"):
             function = getattr(self, part)
             if not callable(function) and not (part == "observed" and function is None):
                 raise OptionError(f"{part} must be a function, not {function!r}.")
@@ -84,18 +99,17 @@ class Design:
     @property
     def formula(self) -> str:
         """The formula that fits a sample, such as "y ~ x1 + x2"."""
-        return "y ~ " + " + ".join(self._names)
+        terms = [*self._names, *(f"lag(y):{name}" for name in self._lag_names)]
+        return "y ~ " + (" + ".join(terms) or "1")
 
     def sample(self, n: int, rng: Seed = None) -> pd.DataFrame:
-        """A long frame of n individuals, with the columns id, time, y, x1, x2, …"""
-        y, x, entity, time = draw(self, whole_number("n", n), generator(rng))
-        regressors = dict(zip(self._names, x.T, strict=True))
-        return pd.DataFrame({"id": entity, "time": time, "y": y.astype(np.int64), **regressors})
+        """A long frame of n individuals, with the columns id, time, y, x1, x2, …, w1, w2, …"""
+        return as_frame(self, draw(self, whole_number("n", n), generator(rng)))
 
     def truth(self, normalize: bool | str = True) -> "pd.Series[float]":
         """The true coefficients, labelled and scaled as `fit(normalize=...).params` would be.
 
-        `normalize=False` gives them as the design states them. That is the scale of `HKLogit`
+        `normalize=False` gives them as the design states them. That is the scale of the logits
         only if the errors are standard logistic.
         """
         values = dict(zip(self._names, self.beta, strict=True))
@@ -103,12 +117,17 @@ class Design:
             values["Intercept"] = self.intercept
         scale = _scale(values, normalize)
         if self.gamma is not None:
+            values |= {f"y.L1:{w}": b for w, b in zip(self._lag_names, self.lag_beta, strict=True)}
             values["y.L1"] = self.gamma
         return pd.Series(values, dtype=float, name="truth") / scale
 
     @property
     def _names(self) -> list[str]:
         return [f"x{j + 1}" for j in range(len(self.beta))]
+
+    @property
+    def _lag_names(self) -> list[str]:
+        return [f"w{j + 1}" for j in range(len(self.lag_beta))]
 
 
 class Sample(NamedTuple):
@@ -118,6 +137,13 @@ class Sample(NamedTuple):
     x: FloatArray
     entity: IntArray
     time: IntArray
+    w: FloatArray
+
+
+def as_frame(design: Design, sample: Sample) -> pd.DataFrame:
+    y, x, entity, time, w = sample
+    columns = dict(zip(design._names + design._lag_names, [*x.T, *w.T], strict=True))
+    return pd.DataFrame({"id": entity, "time": time, "y": y.astype(np.int64), **columns})
 
 
 def draw(design: Design, n: int, rng: Generator) -> Sample:
@@ -130,18 +156,22 @@ def draw(design: Design, n: int, rng: Generator) -> Sample:
         index += _checked("effects", design.effects(rng, x), (n,))[:, None]
     index -= _checked("errors", design.errors(rng, x), (n, periods))
 
+    shape = (n, periods, len(design.lag_beta))
+    w = _checked("lag_terms", design.lag_terms(rng, shape), shape) if shape[2] else np.empty(shape)
+
     y = (index > 0).astype(np.int8)
-    if design.gamma:
+    if design.gamma or design.lag_beta:
+        lag = np.einsum("ntk,k->nt", w, np.asarray(design.lag_beta)) + design.gamma
         for t in range(1, periods):
-            y[:, t] = index[:, t] + design.gamma * y[:, t - 1] > 0
+            y[:, t] = index[:, t] + lag[:, t] * y[:, t - 1] > 0
 
     entity = np.repeat(np.arange(n, dtype=np.int64), periods)
     time = np.tile(np.arange(periods, dtype=np.int64), n)
-    sample = Sample(y.ravel(), x.reshape(-1, k), entity, time)
+    sample = Sample(y.ravel(), x.reshape(y.size, k), entity, time, w.reshape(y.size, shape[2]))
     if design.observed is None:
         return sample
     keep = np.flatnonzero(_checked("observed", design.observed(rng, x), (n, periods)))
-    return Sample(sample.y[keep], sample.x[keep], entity[keep], time[keep])
+    return Sample._make(part[keep] for part in sample)
 
 
 def generator(rng: Seed) -> Generator:
@@ -155,6 +185,8 @@ def generator(rng: Seed) -> Generator:
 
 
 def _scale(slopes: dict[str, float], normalize: bool | str) -> float:
+    if normalize is not False and not slopes:
+        raise OptionError("The design has no regressor to normalise on. Use normalize=False.")
     if isinstance(normalize, bool):
         return math.hypot(*slopes.values()) if normalize else 1.0
     if not isinstance(normalize, str) or normalize not in slopes:

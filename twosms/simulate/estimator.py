@@ -11,7 +11,7 @@ class Estimator:
 
     The model is called as `model(y, x, entity=..., time=...)`, or as `model(y, x)` on a
     cross-section; `functools.partial` gives it further arguments. Estimators with the same model
-    share one instance of it on each sample.
+    share one instance of it on each sample. A design with `lag_beta` calls its `from_formula`.
 
     Args:
         model: The class.

@@ -13,7 +13,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from twosms.errors import TwosmsWarning
-from twosms.simulate.design import Design, Sample, draw
+from twosms.simulate.design import Design, Sample, as_frame, draw
 from twosms.simulate.estimator import Estimator
 
 _SAMPLE, _DRAWS = 0, 1  # a replication's two random streams
@@ -52,7 +52,7 @@ class Study:
 
     def _replicate(self, replication: int) -> Iterator[Row]:
         sample = draw(self.design, self.n, self._stream(replication, _SAMPLE))
-        models = _Models(sample, panel=self.design.periods > 1)
+        models = _Models(self.design, sample)
         for name, estimator in self.estimators.items():
             rows = [Row(replication, name, *item) for item in self.truths[name].items()]
             try:
@@ -95,18 +95,25 @@ def _filled(row: Row, values: list[float] | None, seconds: float) -> Row:
 class _Models:
     """The models of one sample, each built once, with the seconds that building took."""
 
-    def __init__(self, sample: Sample, panel: bool) -> None:
-        self._sample = sample
-        self._keywords = {"entity": sample.entity, "time": sample.time} if panel else {}
+    def __init__(self, design: Design, sample: Sample) -> None:
+        self._design, self._sample = design, sample
         self._built: dict[int, tuple[Any, float]] = {}
 
     def build(self, estimator: Estimator) -> tuple[Any, float]:
         key = id(estimator.model)
         if key not in self._built:
             start = perf_counter()
-            model = estimator.model(self._sample.y, self._sample.x, **self._keywords)
-            self._built[key] = model, perf_counter() - start
+            self._built[key] = self._new(estimator.model), perf_counter() - start
         return self._built[key]
+
+    def _new(self, model: Any) -> Any:
+        design, sample = self._design, self._sample
+        if design.lag_beta:  # only a formula can state these terms
+            kind, given = getattr(model, "func", model), getattr(model, "keywords", {})  # a partial
+            frame = as_frame(design, sample)
+            return kind.from_formula(design.formula, frame, entity="id", time="time", **given)
+        layout = {"entity": sample.entity, "time": sample.time} if design.periods > 1 else {}
+        return model(sample.y, sample.x if design.beta else None, **layout)
 
 
 class _Silence:

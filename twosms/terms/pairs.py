@@ -83,7 +83,7 @@ def informative_terms(
 ) -> tuple[Panel, Terms]:
     """The terms, and the panel without the regressors that they say nothing about."""
     terms = _build_terms(panel, kind, limit, adjacent_only)
-    refuse_extreme_units(panel, terms.rows)
+    refuse_extreme_units(panel.names, terms.rows)
     if redundant := redundant_columns(terms.rows):
         moving = () if kind == TermKind.static_pair else moving_columns(panel)
         # Where a dropped regressor was missing, there may now be more terms.
@@ -107,7 +107,7 @@ def _why_none(panel: Panel, kind: TermKind) -> str:
         message += f" with their regressors, and {name} is missing in {missing.max():.0%} of rows"
     message += "."
     if kind != TermKind.static_pair:
-        rivals = "HKLogit and HKMaxScore need 4 periods, and " if periods > 4 else ""
+        rivals = "DynamicLogit, HKLogit and HKMaxScore need 4 periods, and " if periods > 4 else ""
         message += f" {rivals}StaticPanelMaxScore needs 2."
         if run < periods:
             message += " If the waves are evenly spaced, check time_step."

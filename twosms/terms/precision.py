@@ -13,9 +13,9 @@ NOISE = 1e-5
 """A change this small, relative to the top decile, looks like rounding in single precision."""
 
 
-def refuse_extreme_units(panel: Panel, rows: FloatArray) -> None:
+def refuse_extreme_units(names: tuple[str, ...], rows: FloatArray) -> None:
     """Refuses units in which squares would overflow."""
-    for name, column in zip(panel.names, rows.T, strict=True):
+    for name, column in zip(names, rows.T, strict=True):
         largest = np.abs(column).max()
         if largest > EXTREME or 0 < largest < 1 / EXTREME:
             raise DataError(f"{name} varies on a scale of {largest:.0e}. Rescale it to nearer 1.")

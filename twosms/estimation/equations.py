@@ -1,0 +1,103 @@
+"""The dynamic logit's estimating equations, on axes that do not depend on the data's units."""
+
+import time
+from dataclasses import replace
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from twosms import _core
+from twosms._util.outliers import tamed_rows
+from twosms._util.products import on_axes, second_moments
+from twosms._util.typing import FloatArray, IntArray
+from twosms.search.progress import QUIET_SECONDS
+from twosms.terms.blocks import Blocks
+
+CHUNK, MOST_CHUNKS = 64, 256
+"""Blocks are summed in chunks that depend on their number alone, and never on the threads."""
+
+
+class Sums(NamedTuple):
+    moments: FloatArray
+    slopes: FloatArray
+    """Estimates minus the derivative of the moments. Near the root it is the information."""
+    fit: FloatArray
+    """The working model's log likelihood, given each block's number of ones."""
+
+
+class Equations:
+    """Σ m(observed history) as a function of a point, with coef = axes @ point.
+
+    A step of length one moves a typical period's index by about one. Use it in a `with` block,
+    which ends its progress bar.
+    """
+
+    def __init__(self, blocks: Blocks, n_threads: int, progress: bool) -> None:
+        self.axes = _whitening(blocks)
+        self.blocks = _centred(replace(blocks, rows=on_axes(blocks.rows, self.axes.T)))
+        self.distinct = self.blocks.merged()
+        count = len(self.distinct)
+        size = max(CHUNK, -(-count // MOST_CHUNKS))
+        self._chunks = np.append(np.arange(0, count, size, dtype=np.int64), count)
+        self._n_threads, self._progress = n_threads, progress
+        self._started, self._passes = time.monotonic(), 0
+        self._bar: Any = None
+
+    def __enter__(self) -> "Equations":
+        return self
+
+    def __exit__(self, *exception: object) -> None:
+        if self._bar is not None:
+            self._bar.close()
+
+    def moments(self, point: FloatArray) -> FloatArray:
+        """Less than half the work of `sums`."""
+        return np.asarray(self._sum(self.distinct, self._chunks, point, False).moments.sum(axis=0))
+
+    def sums(self, point: FloatArray) -> Sums:
+        return Sums(
+            *(part.sum(axis=0) for part in self.by_group(self.distinct, self._chunks, point))
+        )
+
+    def by_group(self, blocks: Blocks, groups: IntArray, point: FloatArray) -> Sums:
+        """Row g sums the blocks from groups[g] up to groups[g + 1]."""
+        return self._sum(blocks, groups, point, True)
+
+    def _sum(self, blocks: Blocks, groups: IntArray, point: FloatArray, slopes: bool) -> Sums:
+        self._show_progress()
+        terms = blocks.rows, blocks.n_lags, blocks.starts, blocks.outcomes, blocks.weights
+        return Sums(
+            *_core.block_moments(*terms, blocks.log_odds, point, groups, slopes, self._n_threads)
+        )
+
+    def _show_progress(self) -> None:
+        if self._bar is not None:
+            self._bar.update()
+        elif self._progress and time.monotonic() - self._started > QUIET_SECONDS:
+            from tqdm import tqdm
+
+            self._bar = tqdm(
+                desc="Dynamic logit", initial=self._passes, unit=" passes", leave=False
+            )
+        self._passes += 1
+
+
+def _whitening(blocks: Blocks) -> FloatArray:
+    """Regressors and lag terms are whitened apart, since they enter the model differently."""
+    k = blocks.n_regressors
+    axes = np.zeros((len(blocks.names),) * 2)
+    weights = blocks.weights.repeat(np.diff(blocks.starts))
+    for part in (slice(k), slice(k, None)):
+        moments = second_moments(tamed_rows(blocks.rows[:, part]), weights / weights.sum())
+        scale = np.sqrt(moments.diagonal())
+        lower = np.linalg.cholesky(moments / np.outer(scale, scale) + 1e-14 * np.eye(len(scale)))
+        axes[part, part] = np.linalg.inv(lower).T / scale[:, None]
+    return axes
+
+
+def _centred(blocks: Blocks) -> Blocks:
+    """On the median of three periods, in place, so that an extreme value stays in its own row."""
+    x = blocks.rows[:, : blocks.n_regressors]
+    a, b, c = (x[blocks.starts[:-1] + t] for t in range(3))
+    x -= np.clip(a, np.minimum(b, c), np.maximum(b, c)).repeat(np.diff(blocks.starts), axis=0)
+    return blocks

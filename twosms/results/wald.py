@@ -1,0 +1,115 @@
+"""Wald tests of linear restrictions, for estimates with a normal limit."""
+
+import re
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from twosms._util.checks import suggest
+from twosms._util.typing import FloatArray
+from twosms.errors import OptionError
+from twosms.inference.covariance import Covariance
+
+_NUMBER = r"(?:\d+\.?\d*|\.\d+)(?:[eE][-+]?\d+)?"
+_ZERO = 1e-10
+"""An eigenvalue of a correlation matrix that is zero but for rounding."""
+
+
+@dataclass(frozen=True)
+class WaldTest:
+    """What `Results.wald_test` returns."""
+
+    statistic: float
+    """(Rb − q)' (R cov R')⁻¹ (Rb − q), which is χ² in large samples."""
+    df: int
+    """The number of independent restrictions."""
+    pvalue: float
+    """From Hotelling's T², which allows for few individuals or clusters as Student's t does."""
+
+    def __str__(self) -> str:
+        return f"Wald test: statistic = {self.statistic:.4g}, df = {self.df}, p = {self.pvalue:.3g}"
+
+
+def wald_test(covariance: Covariance, matrix: FloatArray, values: FloatArray) -> WaldTest:
+    """Of matrix @ coefficients = values. The rows of the matrix are independent."""
+    from scipy.special import fdtrc
+
+    involved = matrix.any(axis=0)
+    matrix, errors = matrix[:, involved], covariance.std_errors()[involved]
+    gap = matrix @ covariance.estimate[involved] - values
+    variance = matrix @ covariance.matrix[np.ix_(involved, involved)] @ matrix.T
+    scale = np.abs(matrix) @ errors
+    if not (np.isfinite(scale).all() and scale.all()) or (
+        np.linalg.eigvalsh(variance / np.outer(scale, scale))[0] < _ZERO
+    ):
+        raise OptionError(
+            "The covariance of these restrictions is singular, so they have no Wald test. Either "
+            "the normalisation fixes a combination of them, or they outnumber the clusters."
+        )
+    statistic = float(gap / scale @ np.linalg.solve(variance / np.outer(scale, scale), gap / scale))
+    count = len(matrix)
+    freedom = 1 / max(float(np.mean(1 / covariance.freedom[involved])), 1e-9)
+    left = max(freedom - count + 1, 1.0)
+    ratio = statistic / count * left / (left + count - 1)
+    return WaldTest(statistic, count, float(fdtrc(count, left, ratio)))
+
+
+def read(
+    text: object, names: Sequence[str], covariance: Covariance
+) -> tuple[FloatArray, FloatArray]:
+    """R and q of "a = b, c = 0", less the restrictions that the others imply."""
+    if isinstance(text, list | tuple) and all(isinstance(part, str) for part in text):
+        text = ", ".join(text)
+    if not isinstance(text, str) or not text.strip():
+        raise OptionError(
+            f"Write the restrictions as text, such as '{names[-1]} = 0', and not as {text!r}."
+        )
+    matrix, values = _parse(text, names)
+    errors = covariance.std_errors()
+    rows = matrix * np.where(errors > 0, errors, 1)  # so that no coefficient's units decide
+    sizes = np.abs(rows).max(axis=1)
+    if not sizes.all():
+        raise OptionError(
+            f"Each restriction must involve a coefficient, and one in {text!r} does not."
+        )
+    rows /= sizes[:, None]
+    kept: list[int] = []
+    for i in range(len(rows)):
+        if np.linalg.matrix_rank(rows[[*kept, i]]) > len(kept):
+            kept.append(i)
+    solution = np.linalg.lstsq(rows[kept], (values / sizes)[kept], rcond=None)[0]
+    if not np.allclose(rows @ solution, values / sizes):
+        raise OptionError(f"The restrictions in {text!r} contradict each other.")
+    return matrix[kept], values[kept]
+
+
+def _parse(text: str, names: Sequence[str]) -> tuple[FloatArray, FloatArray]:
+    """Names such as "y.L1:g[T.b]" hold operators, so formulaic sees plain ones in their place."""
+    from formulaic.utils.constraints import LinearConstraints
+
+    known = "|".join(map(re.escape, sorted(names, key=len, reverse=True)))
+    tokens = (
+        rf"`?(?P<name>{known})`?(?![\w.:\[(])|(?P<number>{_NUMBER})"
+        r"|==?|[-+*/,()]|(?P<other>\w[^\s=,+*/-]*)"
+    )
+
+    def plain(token: re.Match[str]) -> str:
+        if word := token["other"]:
+            raise OptionError(f"There is no coefficient named {word!r}. {suggest(word, names)}")
+        if token["name"]:
+            return f" b{names.index(token['name'])} "
+        return np.format_float_positional(float(token[0])) if token["number"] else token[0][0]
+
+    simple = re.sub(tokens, plain, text)
+    simple = re.sub(r"(^|[=,(*+-])\s*-", r"\1 (0 - 1) *", simple)  # formulaic misreads "a * -1"
+    # "a = b = 0" is a chain of restrictions.
+    chains = (part.split("=") if "=" in part else [part, "0"] for part in simple.split(","))
+    pairs = [f"({side}) - ({chain[-1]})" for chain in chains for side in chain[:-1]]
+    try:
+        found = LinearConstraints.from_spec(pairs, [f"b{j}" for j in range(len(names))])
+    except Exception:  # formulaic raises errors of many kinds for what it cannot read
+        raise OptionError(
+            f"{text!r} is not a list of linear restrictions, such as 'a = b, 2 * c + d = 1'."
+        ) from None
+    return np.asarray(found.constraint_matrix, float), np.asarray(found.constraint_values, float)

@@ -1,0 +1,82 @@
+"""Columns that the dynamic logit's first period, fixed effect or other columns absorb."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from twosms._util.typing import FloatArray, IntArray
+from twosms.data import Panel, period_dummies
+from twosms.errors import DataWarning, _warn
+from twosms.terms.collinearity import redundant_columns
+from twosms.terms.precision import refuse_extreme_units
+
+
+def without_absorbed(
+    panel: Panel, x: FloatArray, w: FloatArray, firsts: IntArray
+) -> tuple[Panel, FloatArray, FloatArray]:
+    """The panel, and the blocks' regressors x and lag terms w, without those columns.
+
+    `firsts` holds each block's first period. A period dummy goes quietly, as a base level does,
+    and so does a term of a first period alone or of the next. Any other goes with a warning.
+    """
+    refuse_extreme_units(panel.names, x)
+    refuse_extreme_units(panel.lag_names, w)
+    lag_x = np.empty((len(panel.y), 0)) if panel.lag_x is None else panel.lag_x
+    own, lag_own = _own_periods(panel, panel.x), _own_periods(panel, lag_x)
+    # Period dummies come first: beside them, a coefficient on age or a trend would mean nothing.
+    dummies = np.flatnonzero(period_dummies(panel)).tolist()
+    dropped = _redundant(x, own, dummies)
+    lag_dropped = _redundant(np.column_stack([w, np.ones(len(w))]), lag_own, [w.shape[1]])
+
+    early = {*np.unique(firsts).tolist(), *np.unique(firsts + 1).tolist()}
+    bases = [panel.names[j] for j in dropped if j in dummies or own.get(j) in early]
+    bases += [panel.lag_names[j] for j in lag_dropped if lag_own.get(j) in early]
+    reasons = {panel.names[j]: _reason(x[:, j], "constant within individuals") for j in dropped}
+    reasons |= {panel.lag_names[j]: _reason(w[:, j], "zero") for j in lag_dropped}
+    notes = [f"{name} was dropped: {why}." for name, why in reasons.items() if name not in bases]
+    for note in notes:
+        _warn(DataWarning(note))
+    if bases:
+        notes.append(
+            "Left out as base levels, since a first period has no lag and the fixed effect absorbs "
+            f"one more: {', '.join(bases)}."
+        )
+    smaller = replace(
+        panel,
+        x=np.ascontiguousarray(np.delete(panel.x, dropped, axis=1)),
+        names=_without(panel.names, dropped),
+        lag_x=None if panel.lag_x is None else np.delete(lag_x, lag_dropped, axis=1),
+        lag_names=_without(panel.lag_names, lag_dropped),
+        notes=(*panel.notes, *notes),
+    )
+    return smaller, np.delete(x, dropped, axis=1), np.delete(w, lag_dropped, axis=1)
+
+
+def _reason(column: FloatArray, if_zero: str) -> str:
+    what = "collinear with other terms" if column.any() else if_zero
+    return f"it is {what} in the informative blocks"
+
+
+def _own_periods(panel: Panel, columns: FloatArray) -> dict[int, int]:
+    """The columns that are zero in all periods but one, each with that period."""
+    found = {}
+    for j, column in enumerate(columns.T):
+        periods = panel.period[np.abs(column) > 0]
+        if len(periods) and periods.min() == periods.max():
+            found[j] = int(periods[0])
+    return found
+
+
+def _redundant(values: FloatArray, periods: dict[int, int], first: list[int]) -> list[int]:
+    """Takes the columns in `first`, then the ordinary ones, and then those of a single period.
+
+    Later periods go before earlier ones, so that the earliest is the base.
+    """
+    order = sorted(
+        range(values.shape[1]), key=lambda j: (j not in first, j in periods, -periods.get(j, 0))
+    )
+    return sorted(order[j] for j in redundant_columns(values[:, order])) if order else []
+
+
+def _without(names: tuple[str, ...], columns: list[int]) -> tuple[str, ...]:
+    return tuple(name for j, name in enumerate(names) if j not in columns)
