@@ -7,6 +7,7 @@ of too wide a bandwidth. The others here take that symmetry away.
 import math
 from dataclasses import replace
 
+import logit_designs
 import mirrors
 import numpy as np
 from numpy.random import Generator
@@ -175,4 +176,4 @@ FOR_RIVALS = {
 }
 
 DESIGNS = PAPER | LESS_AUTOCORRELATED | WITHIN_ASSUMPTIONS | BREAKING_ASSUMPTIONS | FOR_RIVALS
-DESIGNS |= mirrors.DESIGNS
+DESIGNS |= mirrors.DESIGNS | logit_designs.VALID | logit_designs.ERRORS
