@@ -14,7 +14,8 @@ from twosms.simulate import paper_design
 pytestmark = pytest.mark.filterwarnings("ignore::twosms.TwosmsWarning")
 
 SCORES = [twosms.TwoStepMaxScore, twosms.HKMaxScore, twosms.StaticPanelMaxScore]
-ALL = [*SCORES, twosms.SmoothedTwoStepMaxScore, twosms.HKLogit]
+LOGITS = [twosms.HKLogit, twosms.DynamicLogit]
+ALL = [*SCORES, twosms.SmoothedTwoStepMaxScore, *LOGITS]
 N = 800
 DATA = paper_panel(n=N)
 WHOLE = np.random.default_rng(0).integers(3, 8, N)[DATA["id"]]
@@ -29,7 +30,7 @@ def copied(data, counts):
 
 
 def fit(estimator, data=DATA, weights=None, inference="auto", **options):
-    if inference == "auto" and estimator is not twosms.HKLogit:
+    if inference == "auto" and estimator not in LOGITS:
         inference = twosms.OrdinaryBootstrap(19)
     return model_of(estimator, data, weights=weights).fit(inference, rng=0, **options)
 

@@ -1,6 +1,8 @@
+from dataclasses import replace
+
 import numpy as np
 import pytest
-from results.handmade import logit, result
+from results.handmade import logit, record, result
 
 from twosms.errors import OptionError
 from twosms.results import Diagnostics, compare
@@ -42,6 +44,11 @@ def test_a_shared_warning_is_given_once():
     text = words(compare([warned, logit(), warned]))
     assert text.count("Trouble.") == 1
     assert "(1), (3): Trouble." in text
+
+
+def test_a_note_on_the_draws_names_its_column():
+    noted = result(intervals=replace(record().intervals, notes=("Fewer were picked.",)))
+    assert "(2): Fewer were picked." in words(compare([result(), noted]))
 
 
 def test_the_result_that_lacks_the_regressor_is_named():

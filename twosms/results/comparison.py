@@ -161,7 +161,7 @@ def _legend(records: Mapping[str, Record], level: float) -> Iterator[str]:
     if methods:
         uses = "; ".join(f"{method} in {listing(labels)}" for method, labels in methods.items())
         yield f"In brackets, {level_name(level)} intervals: {uses}."
-    yield from _by_column({label: summary.open_intervals(r, level) for label, r in records.items()})
+    yield from _by_column({label: summary.on_intervals(r, level) for label, r in records.items()})
     if (
         first.normalization.on is True
         and len({frozenset(r.regressors) for r in records.values()}) > 1

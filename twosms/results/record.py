@@ -84,7 +84,7 @@ class Record:
             return intervals.values
         raise OptionError(
             "This result has no draws: its intervals come from the covariance of the estimates. "
-            'For draws, fit again with inference="ordinary".'
+            'HKLogit gives draws with inference="ordinary".'
         )
 
     @property

@@ -22,9 +22,12 @@ from twosms.tables.blocks import (
 )
 from twosms.tables.document import Summary
 
+_FIXED = ("fixed", "", "", "")
+_SIGN_ONLY = "The data settle its sign but not its size"
+
 
 def summarize(record: Record, level: float) -> Summary:
-    remarks = [*_state_dependence(record), *open_intervals(record, level), *_reading_guide(record)]
+    remarks = [*_state_dependence(record), *on_intervals(record, level), *_reading_guide(record)]
     return Summary(
         f"{record.estimator}: {record.outcome}",
         [
@@ -46,8 +49,8 @@ def warnings(record: Record, level: float) -> list[str]:
     return found
 
 
-def open_intervals(record: Record, level: float) -> Iterator[str]:
-    """What an interval with an infinite end does say, and what it does not."""
+def on_intervals(record: Record, level: float) -> Iterator[str]:
+    """What those with an infinite end say, and how the draws departed from their method."""
     interval, unsettled = f"{level_name(level)} interval", []
     for name, (lower, upper) in zip(record.names, record.table(level)[:, 3:], strict=True):
         if lower > 0 and upper == math.inf:
@@ -63,9 +66,8 @@ def open_intervals(record: Record, level: float) -> Iterator[str]:
             f"The data settle neither the sign nor the size of {listing(unsettled)}: the "
             f"{interval} includes zero and is open."
         )
-
-
-_SIGN_ONLY = "The data settle its sign but not its size"
+    if isinstance(record.intervals, Draws):
+        yield from record.intervals.notes
 
 
 def normalisation(record: Record) -> str:
@@ -77,9 +79,8 @@ def normalisation(record: Record) -> str:
 
 def _sample(record: Record) -> Iterator[Row]:
     weighted = ["weighted"] if record.weighted else []
-    right = (
-        [] if record.share_right is None else [f"{percent(record.share_right)} correctly predicted"]
-    )
+    share = percent(record.share_right)
+    right = [f"{share} correctly predicted"] if share else []
     if not record.is_panel:
         yield "Observations", f"{record.nobs:,}{_aside(weighted + right)}"
         return
@@ -127,18 +128,11 @@ def _aside(details: list[str]) -> str:
 
 def _coefficients(record: Record, level: float) -> Table:
     header = ["", "Estimate", "Std. error", "p-value", f"{level_name(level)} lower", "upper"]
-    rows = []
-    for name, fixed, values in zip(
-        record.names, record.fixed(level), record.table(level), strict=True
-    ):
-        estimate, error, pvalue, lower, upper = values
+    rows, fixed = [], record.fixed(level)
+    for j, (estimate, error, pvalue, lower, upper) in enumerate(record.table(level)):
         spread = number(error) if error < math.inf else ""
-        cells = (
-            ["fixed", "", "", ""]
-            if fixed
-            else [spread, _pvalue(record, pvalue), *ends(lower, upper)]
-        )
-        rows.append([name, number(estimate), *cells])
+        cells = [spread, _pvalue(record, pvalue), *ends(lower, upper)]
+        rows.append([record.names[j], number(estimate), *(_FIXED if fixed[j] else cells)])
     shown = slice(None if record.intervals else 2)
     return Table([header[shown]], [[row[shown] for row in rows]])
 
@@ -175,7 +169,6 @@ def _reading_guide(record: Record) -> Iterator[str]:
         counts = zip(record.names, np.isinf(record.draws).sum(axis=0), strict=True)
         if unbounded := [f"{name} in {n:,}" for name, n in counts if n]:
             yield f"There is no standard error where draws are unbounded ({listing(unbounded)})."
-        yield from record.intervals.notes
     elif record.intervals is not None and record.intervals.unscaled is not None:
         yield "Intervals are Fieller's, for ratios, and do not come from the standard errors."
 
@@ -192,14 +185,10 @@ def _uncertified(record: Record) -> Iterator[str]:
 
 def _extreme_draws(record: Record) -> Iterator[str]:
     """A standard error is about a quarter of the 95% interval, unless outliers inflate it."""
-    inflated = [
-        repr(name)
-        for name, (_, error, _, lower, upper) in zip(
-            record.names, record.table(0.95).tolist(), strict=True
-        )
-        if 0 < upper - lower < error < math.inf
-    ]
-    if inflated and isinstance(record.intervals, Draws):
+    if not isinstance(record.intervals, Draws):
+        return
+    rows = zip(record.names, record.table(0.95).tolist(), strict=True)
+    if inflated := [repr(name) for name, (_, se, _, a, b) in rows if 0 < b - a < se < math.inf]:
         yield (
             f"A few extreme draws inflate the standard error of {listing(inflated)}. "
             "Report the interval."
