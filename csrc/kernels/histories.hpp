@@ -171,7 +171,7 @@ class Tree {
             for (size_t j = 0; j <= i; ++j) gram[i][j] = Doubles{};
         }
         expand(factors);
-        with_constant<3>(periods, [&]<size_t T>() {
+        with_constant<3>(periods, [&]<size_t T> {
             for (size_t n = 0; n < count / 2; ++n) {
                 add_products<T>(factors + n * T, weights[n], weights[count / 2 + n], ones(n), gram);
             }
@@ -203,7 +203,7 @@ class Tree {
         Chances low = factor(k, 0);
         Chances high = factor(k, 1);
         if (derivative) low.of[0] = high.of[0] = Doubles{};
-        with_constant(periods - k, [=, nodes = size_t{1} << (k - 1)]<size_t Left>() {
+        with_constant(periods - k, [=, nodes = size_t{1} << (k - 1)]<size_t Left> {
             for (size_t n = 0; n < nodes; ++n) {
                 Doubles power = parents[n];
                 Doubles next = parents[nodes + n];
@@ -222,7 +222,7 @@ class Tree {
     void step_up(size_t k, const Doubles* children, Doubles* parents) const {
         const Chances low = factor(k, 0);
         const Chances high = factor(k, 1);
-        with_constant(periods - k, [=, nodes = size_t{1} << (k - 1)]<size_t Left>() {
+        with_constant(periods - k, [=, nodes = size_t{1} << (k - 1)]<size_t Left> {
             for (size_t n = 0; n < nodes; ++n) {
                 Doubles next{};        // what the powers so far add to the coming one,
                 Doubles after_next{};  // and to the one after it

@@ -9,6 +9,7 @@
 
 #include "capi/capi.hpp"
 #include "draws/steps.hpp"
+#include "histories/moments.hpp"
 #include "kernels/dispatch.hpp"
 #include "search/scorer.hpp"
 #include "support/linalg.hpp"
@@ -161,10 +162,42 @@ void test_c_interface() {
     expect(api.prepare(rows.data(), 3, 2, &problem) == TWOSMS_BAD_INPUT, "infinity was accepted");
 }
 
+/// Weighted by their probabilities at one α, the histories of a block have moments that sum to
+/// zero. They stay out of the digest, because the working model takes the system's exponential.
+void test_histories(const Runner& runner) {
+    const Vector coef{0.7, 1.2};
+    for (const size_t periods : {3U, 4U, 8U}) {
+        Matrix rows(0, 2);
+        std::vector<int64_t> starts{0};
+        std::vector<int64_t> outcomes;
+        Vector chances;
+        for (size_t h = 2; h + 2 < size_t{2} << periods; h += 2) {
+            double chance = 1;
+            for (size_t t = 0; t < periods; ++t) {
+                const auto x = static_cast<double>(t % 3);
+                rows.append(Vector{x, 1});
+                const double index = coef[0] * x + ((h >> t) % 2 == 1 ? coef[1] : 0) - 2;
+                chance /= 1 + std::exp((h >> (t + 1)) % 2 == 1 ? -index : index);
+            }
+            starts.push_back(static_cast<int64_t>(rows.rows));
+            outcomes.push_back(static_cast<int64_t>(h));
+            chances.push_back(chance);
+        }
+        const auto count = static_cast<int64_t>(outcomes.size());
+        const std::array<int64_t, 3> groups{0, count * 2 / 3, count};
+        const Blocks blocks{
+            .rows = rows, .starts = starts, .outcomes = outcomes, .weights = chances};
+        const MomentSums sums = sum_moments(blocks, coef, groups, true, runner);
+        expect(max_abs(sums.moments[0]) > 1e-3, "the moments vanish");
+        expect(max_abs(combine(sums.moments, Vector{1, 1})) < 1e-8, "the moments have a mean");
+    }
+}
+
 uint64_t digest_of_tests(size_t threads) {
     Digest digest;
     test_search(Runner(threads), digest);
     test_draws(Runner(threads), digest);
+    test_histories(Runner(threads));
     return digest.hash;
 }
 
