@@ -107,7 +107,7 @@ def test_the_bar_shows_on_long_work_only(capsys, monkeypatch):
     model = model_of(TwoStepMaxScore, paper_panel())
     monkeypatch.setattr(plan, "CHUNK_TERMS", 1)
     for patience, progress, shown in [(np.inf, True, False), (-1, False, False), (-1, True, True)]:
-        monkeypatch.setattr(plan, "QUIET_SECONDS", patience)
+        monkeypatch.setattr("twosms._util.progress.QUIET_SECONDS", patience)
         assert len(model.fit(progress=progress).draws) == 399
         assert ("ordinary bootstrap" in capsys.readouterr().err) == shown
 

@@ -9,7 +9,7 @@ import pytest
 
 import twosms
 from twosms import DataError, DataWarning, DynamicLogit, IdentificationWarning, OptionError
-from twosms.estimation import equations, roots
+from twosms.estimation import roots
 from twosms.inference import jackknife
 from twosms.simulate import Design
 
@@ -381,7 +381,7 @@ def test_it_shares_the_tables_plots_and_storage_of_the_other_models():
 def test_a_long_fit_shows_a_bar_unless_told_not_to(monkeypatch, capsys):
     data = sample(200)
     fit("y ~ x1", data)
-    monkeypatch.setattr(equations, "QUIET_SECONDS", -1)
+    monkeypatch.setattr("twosms._util.progress.QUIET_SECONDS", -1)
     fit("y ~ x1", data, progress=False)
     assert capsys.readouterr().err == ""
     fit("y ~ x1", data)

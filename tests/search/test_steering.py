@@ -10,7 +10,6 @@ from scipy.optimize import linprog
 
 import twosms
 from twosms import DifferentialEvolution, maximize_score, maximize_score_batch
-from twosms.search import progress
 
 ROWS = noisy_rows(20, 3, seed=0)
 FEEBLE = DifferentialEvolution(population=4, generations=1, restarts=1)
@@ -103,7 +102,7 @@ def test_a_time_limit_ends_searches_that_would_take_ages(solver):
 
 def test_a_long_search_shows_its_score_and_bound_unless_told_not_to(monkeypatch, capsys):
     maximize_score(ROWS)
-    monkeypatch.setattr(progress, "QUIET_SECONDS", 0)
+    monkeypatch.setattr("twosms._util.progress.QUIET_SECONDS", 0)
     maximize_score(ENDLESS, solver="exact", time_limit=0.2, progress=False)
     assert capsys.readouterr() == ("", "")
     found = maximize_score(ENDLESS, solver="exact", time_limit=0.7)

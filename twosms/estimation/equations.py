@@ -1,16 +1,15 @@
 """The dynamic logit's estimating equations, on axes that do not depend on the data's units."""
 
-import time
 from dataclasses import replace
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 
 from twosms import _core
 from twosms._util.outliers import tamed_rows
 from twosms._util.products import on_axes, second_moments
+from twosms._util.progress import Bar
 from twosms._util.typing import FloatArray, IntArray
-from twosms.search.progress import QUIET_SECONDS
 from twosms.terms.blocks import Blocks
 
 CHUNK, MOST_CHUNKS = 64, 256
@@ -28,27 +27,18 @@ class Sums(NamedTuple):
 class Equations:
     """Σ m(observed history) as a function of a point, with coef = axes @ point.
 
-    A step of length one moves a typical period's index by about one. Use it in a `with` block,
-    which ends its progress bar.
+    A step of length one moves a typical period's index by about one. The bar counts the passes
+    over the blocks.
     """
 
-    def __init__(self, blocks: Blocks, n_threads: int, progress: bool) -> None:
+    def __init__(self, blocks: Blocks, n_threads: int, bar: Bar) -> None:
         self.axes = _whitening(blocks)
         self.blocks = _centred(replace(blocks, rows=on_axes(blocks.rows, self.axes.T)))
         self.distinct = self.blocks.merged()
         count = len(self.distinct)
         size = max(CHUNK, -(-count // MOST_CHUNKS))
         self._chunks = np.append(np.arange(0, count, size, dtype=np.int64), count)
-        self._n_threads, self._progress = n_threads, progress
-        self._started, self._passes = time.monotonic(), 0
-        self._bar: Any = None
-
-    def __enter__(self) -> "Equations":
-        return self
-
-    def __exit__(self, *exception: object) -> None:
-        if self._bar is not None:
-            self._bar.close()
+        self._n_threads, self._bar = n_threads, bar
 
     def moments(self, point: FloatArray) -> FloatArray:
         """Less than half the work of `sums`."""
@@ -64,22 +54,11 @@ class Equations:
         return self._sum(blocks, groups, point, True)
 
     def _sum(self, blocks: Blocks, groups: IntArray, point: FloatArray, slopes: bool) -> Sums:
-        self._show_progress()
+        self._bar.advance()
         terms = blocks.rows, blocks.n_lags, blocks.starts, blocks.outcomes, blocks.weights
         return Sums(
             *_core.block_moments(*terms, blocks.log_odds, point, groups, slopes, self._n_threads)
         )
-
-    def _show_progress(self) -> None:
-        if self._bar is not None:
-            self._bar.update()
-        elif self._progress and time.monotonic() - self._started > QUIET_SECONDS:
-            from tqdm import tqdm
-
-            self._bar = tqdm(
-                desc="Dynamic logit", initial=self._passes, unit=" passes", leave=False
-            )
-        self._passes += 1
 
 
 def _whitening(blocks: Blocks) -> FloatArray:

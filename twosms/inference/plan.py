@@ -2,8 +2,8 @@
 
 import numbers
 import secrets
-import time
 from collections.abc import Iterable, Iterator, Sequence
+from contextlib import closing
 from dataclasses import dataclass
 from functools import partial
 from typing import Any
@@ -12,6 +12,7 @@ import numpy as np
 
 from twosms import _core
 from twosms._util.checks import one_of
+from twosms._util.progress import Bar
 from twosms._util.threads import thread_count
 from twosms._util.typing import FloatArray
 from twosms._util.workers import run_on_workers
@@ -35,7 +36,6 @@ METHODS: dict[str, Bootstrap] = {
 }
 CHUNK_TERMS = 2_000_000
 """Draws times terms in one chunk: enough to keep threads busy, few enough to show progress."""
-QUIET_SECONDS = 2.0
 KEY_SEEDS = range(8 * 10**19, 8 * 10**19 + 2**63)
 """Seeds that stand for the core's keys, in order. They let a number repeat a Generator's draws."""
 
@@ -87,7 +87,14 @@ class Plan:
             chunks = job.run(_split(method.draws, size), self.n_threads)
         else:
             chunks = _through_joblib(job, method.draws, self.n_jobs)
-        return np.vstack(list(_with_bar(chunks, method) if self.progress else chunks))
+        done = []
+        with closing(
+            Bar(self.progress, desc=method._title, total=method.draws, unit="draw")
+        ) as bar:
+            for chunk in chunks:
+                done.append(chunk)
+                bar.advance(len(chunk))
+        return np.vstack(done)
 
 
 def _choose_method(inference: object, smooth: bool) -> Bootstrap | None:
@@ -151,23 +158,3 @@ def _through_joblib(job: _Job, count: int, n_jobs: int) -> Iterator[FloatArray]:
 
     chunks = _split(count, 1 + count // (4 * max(1, joblib.effective_n_jobs(n_jobs))))
     return run_on_workers((partial(job.run_alone, chunk) for chunk in chunks), n_jobs)
-
-
-def _with_bar(chunks: Iterator[FloatArray], method: Bootstrap) -> Iterator[FloatArray]:
-    """Passes the chunks on, and shows a bar once the work has proved to be long."""
-    start, done = time.monotonic(), 0
-    for chunk in chunks:
-        yield chunk
-        done += len(chunk)
-        if done < method.draws and time.monotonic() - start > QUIET_SECONDS:
-            break
-    else:
-        return
-    from tqdm import tqdm
-
-    with tqdm(
-        desc=method._title, total=method.draws, initial=done, unit="draw", leave=False
-    ) as bar:
-        for chunk in chunks:
-            yield chunk
-            bar.update(len(chunk))

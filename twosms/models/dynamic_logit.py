@@ -1,7 +1,10 @@
 """The dynamic logit with fixed effects, from the moments of Honoré and Weidner."""
 
+from contextlib import closing
+
 from twosms._core import LONGEST_BLOCK
 from twosms._util.checks import whole_number
+from twosms._util.progress import Bar
 from twosms.errors import OptionError
 from twosms.estimation.dynamic_logit import best_root
 from twosms.estimation.equations import Equations
@@ -68,7 +71,8 @@ class DynamicLogit(PanelModel):
         plan = Plan.of(inference, rng, n_threads, n_jobs, progress, smooth=True)
 
         panel, blocks = informative_blocks(self._panel, length)
-        with Equations(blocks, plan.n_threads, plan.progress) as equations:
+        with closing(Bar(plan.progress, desc=self._title, unit=" passes")) as bar:
+            equations = Equations(blocks, plan.n_threads, bar)
             root = best_root(blocks, equations)
             intervals = root_intervals(panel, equations, root) if plan.auto else None
         return self._results(panel, intervals, root).renormalize(scale.among(panel.names).on)
