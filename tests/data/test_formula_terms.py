@@ -74,6 +74,22 @@ def test_terms_that_are_named_otherwise_span_what_formulaics_do(right, first, n_
     assert len({np.linalg.matrix_rank(x) for x in (ours, theirs, np.hstack((ours, theirs)))}) == 1
 
 
+@pytest.mark.parametrize(
+    ("right", "names"),
+    [
+        ("u:v", "u[a]:v[p] u[a]:v[q] u[b]:v[p] u[b]:v[q]"),
+        ("u + u:v", "u[T.b] u[a]:v[T.q] u[b]:v[T.q]"),
+        ("x1:u + x1:v", "x1:u[a] x1:u[b] x1:v[T.q]"),
+        ("x1 + u:x1:v", "x1 u[a]:x1:v[p] u[a]:x1:v[q] u[b]:x1:v[p] u[b]:x1:v[q]"),
+        ("u:v + u:w", "u[a]:v[p] u[a]:v[q] u[b]:v[p] u[b]:v[q] u[a]:w[T.__z] u[b]:w[T.__z]"),
+        ("__w", "__w[T.__z]"),
+    ],
+)
+def test_products_of_dummies_keep_their_released_names_and_order(right, names):
+    data = DATA.assign(u=["a", "b"] * 42, v=["p", "q", "q"] * 28, w=["Z", "Z", "__z", "__z"] * 21)
+    assert build(data.assign(__w=data.w), f"y ~ {right}").names == tuple(names.split())
+
+
 def test_exp10_is_a_power_of_ten():
     np.testing.assert_allclose(build(DATA, "y ~ exp10(x1)").x[:, 0], 10**DATA.x1)
 
@@ -148,7 +164,9 @@ def test_a_formula_sees_the_callers_variables():
 
 def test_small_integers_do_not_overflow():
     age = (20 + DATA.index % 50).astype(np.int8)
-    panel = build(DATA.assign(age=age, a=True, b=True), "y ~ I(age**2) + I(a + b) + I(~a)")
+    data = DATA.assign(age=age, same=age, a=True, b=True)
+    np.testing.assert_array_equal(build(data, "y ~ age:same").x[:, 0], age.astype(int) ** 2)
+    panel = build(data, "y ~ I(age**2) + I(a + b) + I(~a)")
     np.testing.assert_array_equal(panel.x[:, 0], age.astype(int) ** 2)
     assert panel.x[0, 1:].tolist() == [2, 0]
 

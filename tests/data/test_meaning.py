@@ -61,6 +61,17 @@ CAREFUL = {
     "lag(np.digitize(x, [0]))": before(POSITIVE),
     "I(x.map(lambda v: 1.0 if v > 0 else 0.0))": POSITIVE,
     "I([float(v > 0) for v in x])": POSITIVE,
+    "I(sum(v > 0 for v in (x, x1)))": POSITIVE + (X1 > 0),
+    "I(sum([x > cut for cut in range(2)]))": POSITIVE + (X > 1),
+    "lag(x > 0 if True else x)": before(POSITIVE),
+    "np.add(*[x > 0, x > 1])": POSITIVE + (X > 1),
+    "I((np.column_stack([x, x1]) > 0).sum(axis=1))": POSITIVE + (X1 > 0),
+    "np.vectorize(lambda v: float(v > 0))(x)": POSITIVE,
+    "I(x1.map(lambda y: 2 * y))": 2 * X1,
+    "I(pd.factorize(s, sort=True)[0])": S.map({"east": 0, "north": 1, "south": 2}),
+    "I(pd.Categorical(s).codes)": S.map({"east": 0, "north": 1, "south": 2}),
+    "I(lag(x).notna() & (lag(x) > 0))": before(X) > 0,
+    "I(np.exp(x).isna() + (np.exp(x) > 1))": POSITIVE.fillna(1),
     "I(x.notna() & (x > 0))": X > 0,
     "I((x > 0) + 2 * x.isna())": POSITIVE.fillna(2),
     "I(x.isna() + lag(x > 0))": X.isna() + before(POSITIVE),
@@ -72,12 +83,15 @@ CAREFUL = {
     "I(x.ffill())": X.groupby(ID).ffill(),
     "np.cumsum(x1)": X1.groupby(ID).cumsum(),
     "I(b.cummax())": DATA.b.groupby(ID).cumsum() > 0,
+    "I(0 * x1 + x1.sort_values().cumsum())": X1.map(lambda v: X1[v >= X1].sum()),
     "I(x.groupby(id).shift())": before(X),
     "I(x.groupby(id).rolling(2).mean().to_numpy())": (X + before(X)) / 2,
     "I(x.groupby(id).transform(lambda v: (v > 0).shift()))": before(POSITIVE),
     "I(r > 0.2)": where_known(R > 0.25, R),
     "I(r == 0.2)": where_known(abs(R - 0.2) < 0.01, R),
     "I(r.isin([0.1, 0.2]))": where_known(R < 0.25, R),
+    "I(r.map({0.1: 1, 0.2: 2, 0.3: 3}))": (10 * R).round(),
+    "I(r.replace(0.2, 0) == 0)": where_known(abs(R - 0.2) < 0.01, R),
     "I(lag(r) <= 0.2)": before(where_known(R < 0.25, R)),
     "I(a == '10')": DATA.a.astype(int) == 10,
     "I(a.astype(int) > 5)": DATA.a != "2",
@@ -139,6 +153,7 @@ def test_a_shift_on_rows_that_run_backwards_is_not_guessed():
         "I(table.groupby('id').x1.transform(np.copy))",
         "I(box['array'] + 0 * x1.groupby(id).cumsum())",
         "with_array(x2)",
+        "I(x1 + 0 * table.loc[year == 2001, 'x2'].mean())",
         "I(lag(series).fillna(0) + diff(series).fillna(series))",
     ],
 )
@@ -170,8 +185,64 @@ def test_the_callers_own_functions_keep_missing_values_unless_they_fill_them():
     np.testing.assert_array_equal(panel.x[:, 0], before(POSITIVE))
 
 
+class Above:
+    def __call__(self, x):
+        return (x > 0) * 1.0
+
+
+OWN = {
+    "above": Above(),
+    "back": lambda x, i: x.groupby(i).shift(),
+    "change": lambda x, i: x.groupby(i).diff(),
+    "careful": lambda x, i: (x > 0).where(x.notna()).groupby(i).shift(),
+    "was": lambda x, i: (x > 0).astype(int).groupby(i).shift(),
+    "was_in": lambda s, i: s.isin(["east"]).groupby(i).shift(),
+    "was_in_table": lambda: (SHUFFLED.x > 0).groupby(SHUFFLED.id).shift(),
+    "rose": lambda x, i: x.groupby(i).diff() > 0,
+    "share": lambda x, t: (x > 0).groupby(t).transform("mean"),
+    "table": SHUFFLED,
+}
+
+
 @pytest.mark.parametrize(
-    "term", ["I(a > '5')", "I(a == 10)", "I(5 < a)", "a.isin([2, 9])", "a.between('2', '5')"]
+    ("term", "expected"),
+    [
+        ("above(x)", POSITIVE),
+        ("careful(x, id)", before(POSITIVE)),
+        ("change(x > 0, id)", POSITIVE - before(POSITIVE)),
+        ("I(back(s, id) == 'east')", before(where_known(S == "east", S))),
+    ],
+)
+def test_what_the_callers_function_moves_is_missing_where_it_lands(term, expected):
+    np.testing.assert_array_equal(build(SHUFFLED, f"y ~ {term}", context=OWN).x[:, 0], expected)
+
+
+@pytest.mark.parametrize(
+    "term",
+    [
+        *("was(x, id)", "x.pipe(was, id)", "was_in(s, id)", "was_in_table()", "rose(x, id)"),
+        *("share(x, year)", "I((table[['x', 'x1']] > 0).sum(axis=1))"),
+    ],
+)
+def test_a_function_that_takes_a_missing_value_for_false_is_refused(term):
+    with pytest.raises(DataError, match=r"compares a missing value.*lag\(x > 0\)"):
+        build(SHUFFLED, f"y ~ {term}", context=OWN)
+
+
+def test_on_complete_data_such_a_function_is_taken():
+    was = build(SHUFFLED, "y ~ was(x1, id)", context=OWN)
+    np.testing.assert_array_equal(was.x[:, 0], before((X1 > 0) * 1.0))
+    with pytest.warns(DataWarning, match="compares a missing value"):
+        rose = build(SHUFFLED, "y ~ rose(x1, id)", context=OWN)
+    np.testing.assert_array_equal(rose.x[:, 0], before(X1) < X1)
+
+
+@pytest.mark.parametrize(
+    "term",
+    [
+        *("I(a > '5')", "I(a == 10)", "I(5 < a)", "a.isin([2, 9])", "a.between('2', '5')"),
+        *("a.rank()", "I(a == a.max())", "I(a.replace(10, 0).astype(float))"),
+    ],
 )
 @pytest.mark.parametrize("kind", [object, "string", "category"])
 def test_numbers_read_as_text_are_not_compared(term, kind):
@@ -214,6 +285,8 @@ LABEL_TYPES = pytest.mark.parametrize(
         "I(e == 'south')",
         "I(1 - (e != wanted))",
         "e.isin([' south'])",
+        "e.isin(np.array(['south ']))",
+        "I(e.map(pd.Series({'south ': 1, 'east': 0, 'north': 0})).astype(float))",
         "I(e.map({'south ': 1, 'east': 0, 'north': 0}).astype(float))",
     ],
 )

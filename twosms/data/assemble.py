@@ -6,10 +6,10 @@ from dataclasses import replace
 import numpy as np
 
 from twosms._util.typing import FloatArray, IntArray
-from twosms.data.containers.columns import Column, as_numbers
+from twosms.data.containers.columns import AnyArray, Column, as_numbers
 from twosms.data.exogeneity import refuse_copy_of_outcome
 from twosms.data.messages import Notes, counted, listing, quoted
-from twosms.data.outcome import MISSING, Outcome, read_outcome, require_variation
+from twosms.data.outcome import MISSING, read_outcome, require_variation
 from twosms.data.panel import Panel
 from twosms.data.regressors import Term, build_regressors
 from twosms.data.sampling import read_clusters, read_weights
@@ -34,7 +34,7 @@ def assemble_panel(
     """`inputs` are the columns that the terms were computed from."""
     outcome = read_outcome(y, notes)
     _report_unplaced_rows(layout, outcome, notes)
-    observed = outcome.values[layout.rows] != MISSING
+    observed = outcome[layout.rows] != MISSING
     if not observed.any():
         raise DataError(f"The outcome {y.name} is missing in every row.")
     if not observed.all():
@@ -42,7 +42,7 @@ def assemble_panel(
     layout = layout.keep(observed)
     check_periods(layout, notes, static=static)
     rows, starts = layout.rows, layout.starts()
-    require_variation(y.name, outcome.values[rows])
+    require_variation(y.name, outcome[rows])
 
     def place(row: int) -> str:
         return f"{_row_name(y, row)} ({layout.place(row)})"
@@ -56,7 +56,7 @@ def assemble_panel(
     _report_missing_regressors(names, x, notes)
     _report_missing_regressors(lag_names, lag_x, notes)
     panel = Panel(
-        y=outcome.values[rows],
+        y=outcome[rows],
         x=x,
         period=period,
         starts=starts,
@@ -90,18 +90,18 @@ def assemble_cross_section(
         return _row_name(y, row)
 
     outcome = read_outcome(y, notes)
-    rows = _complete_rows(outcome, terms, notes)
+    rows = _complete_rows(y.name, outcome, terms, notes)
     starts = np.arange(len(rows) + 1)
     kept_weights = None if weights is None else read_weights(weights, rows, starts, place)
     if kept_weights is not None and not kept_weights.all():
         notes.add(f"Dropped {counted((kept_weights == 0).sum(), 'row')} with a weight of zero.")
         rows, kept_weights = rows[kept_weights > 0], kept_weights[kept_weights > 0]
-    require_variation(y.name, outcome.values[rows])
+    require_variation(y.name, outcome[rows])
     starts = starts[: len(rows) + 1]
     clusters = None if cluster is None else read_clusters(cluster, rows, starts, place, notes)
     names, x = build_regressors(terms, rows, place, notes, constant=intercept)
     panel = Panel(
-        y=outcome.values[rows],
+        y=outcome[rows],
         x=x,
         period=np.zeros(len(rows), dtype=np.int64),
         starts=starts,
@@ -125,12 +125,12 @@ def _row_name(column: Column, row: int) -> str:
     return f"row {row}, labelled {quoted(index[row])}"
 
 
-def _report_unplaced_rows(layout: Layout, outcome: Outcome, notes: Notes) -> None:
-    if len(layout.rows) == len(outcome.values):
+def _report_unplaced_rows(layout: Layout, outcome: AnyArray, notes: Notes) -> None:
+    if len(layout.rows) == len(outcome):
         return
     ids, times = layout.ids, layout.times
     n_unplaced = len(layout.unplaced())
-    empty = (ids.codes < 0) & (times.codes < 0) & (outcome.values == MISSING)
+    empty = (ids.codes < 0) & (times.codes < 0) & (outcome == MISSING)
     if empty.any():
         notes.add(f"Dropped {counted(empty.sum(), 'empty row')}.")
     lacking = [key.name for key in (ids, times) if (key.codes[~empty] < 0).any()]
@@ -154,15 +154,15 @@ def _report_missing_regressors(names: Sequence[str], x: FloatArray, notes: Notes
     )
 
 
-def _complete_rows(outcome: Outcome, terms: Sequence[Term], notes: Notes) -> IntArray:
-    missing = {outcome.name: outcome.values == MISSING}
+def _complete_rows(name: str, outcome: AnyArray, terms: Sequence[Term], notes: Notes) -> IntArray:
+    missing = {name: outcome == MISSING}
     missing |= {variable.name: variable.missing() for term in terms for variable in term}
-    lacking = listing([name for name, where in missing.items() if where.any()])
+    lacking = listing([label for label, where in missing.items() if where.any()])
     rows = np.flatnonzero(~np.any(list(missing.values()), axis=0))
     if not rows.size:
         raise DataError(f"Every row has a missing value, in {lacking}.")
     if lacking:
-        count = counted(len(outcome.values) - len(rows), "row")
+        count = counted(len(outcome) - len(rows), "row")
         notes.add(f"Dropped {count} with a missing value, in {lacking}.")
     return rows
 

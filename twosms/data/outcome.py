@@ -1,7 +1,5 @@
 """Reads a binary outcome, however it is spelled."""
 
-from dataclasses import dataclass
-
 import numpy as np
 from numpy.typing import NDArray
 
@@ -18,25 +16,19 @@ TRUTH_WORDS = {
 }
 
 
-@dataclass(frozen=True, eq=False)
-class Outcome:
-    name: str
-    values: NDArray[np.int8]
+def read_outcome(column: Column, notes: Notes) -> NDArray[np.int8]:
     """0, 1 or `MISSING`, for each of the user's rows."""
-
-
-def read_outcome(column: Column, notes: Notes) -> Outcome:
     numbers = as_numbers(column)
     if numbers is not None:
         ones, missing = numbers == 1, np.isnan(numbers)
         if not (ones | missing | (numbers == 0)).all():
             raise _not_binary(column.name, np.unique(numbers[~missing]))
-        return Outcome(column.name, ones.astype(np.int8) - missing.astype(np.int8))
+        return np.asarray(ones.astype(np.int8) - missing.astype(np.int8))
     labels = read_labels(column, notes)
     truth = np.array([_truth(level) for level in labels.levels], dtype=np.int8)
     if (truth == _OTHER).any():
         raise _not_binary(column.name, labels.levels)
-    return Outcome(column.name, labels.spread(truth, MISSING))
+    return labels.spread(truth, MISSING)
 
 
 def _truth(level: object) -> int:

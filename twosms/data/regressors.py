@@ -1,12 +1,17 @@
-"""Expands terms into the named columns of x: dummies, products and a check of every value."""
+"""Has formulaic expand terms into the named columns of x, and checks every value."""
 
-import functools
 import itertools
 import math
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Collection, Sequence
+from typing import Any
 
 import numpy as np
 import pandas as pd
+from formulaic import FactorValues, SimpleFormula
+from formulaic.materializers import PandasMaterializer
+from formulaic.materializers.types import ScopedFactor, ScopedTerm
+from formulaic.parser import types as parsed
+from formulaic.transforms import encode_contrasts
 
 from twosms._util.typing import FloatArray, IntArray
 from twosms.data.containers.columns import AnyArray
@@ -20,10 +25,11 @@ Term = tuple[Variable, ...]
 Place = Callable[[int], str]
 """Describes one of the user's rows, for a message."""
 
+Columns = dict[str, AnyArray]
+
 _MOST_COLUMNS = 1000
 _LARGEST = 1e300  # differences of larger values may overflow; Stata's missing codes are larger
 _BLOCK = 2**14
-_multiply = functools.partial(np.multiply, dtype=np.float64)
 
 
 def build_regressors(
@@ -33,8 +39,14 @@ def build_regressors(
 
     `constant` says that an intercept or a fixed effect stands in for each base level.
     """
-    columns: dict[str, AnyArray] = {}
-    for name, values in _expand(terms, rows, place, notes, constant):
+    keys = {variable: f"v{j}" for j, variable in enumerate(itertools.chain(*terms))}
+    factors = {key: _as_factor(variable, rows, notes) for variable, key in keys.items()}
+    one = [parsed.Term([parsed.Factor("1", eval_method="literal")])] if constant else []
+    others = [parsed.Term(parsed.Factor(keys[variable]) for variable in term) for term in terms]
+    formula = SimpleFormula([*one, *others], _ordering="none")
+    materializer = _Materializer(pd.DataFrame(), factors, rows=rows, place=place)
+    columns: Columns = {}
+    for name, values in materializer.get_model_matrix(formula, na_action="ignore")[len(one) :]:
         if name in columns:
             raise DataError(f"Two regressors are named {name!r}. Rename one, or leave it out.")
         columns[name] = values
@@ -42,6 +54,80 @@ def build_regressors(
     if x.size and not -_LARGEST < np.fmin.reduce(x, None) <= np.fmax.reduce(x, None) < _LARGEST:
         _refuse_infinite(columns, rows, place)
     return tuple(columns), x
+
+
+class _Materializer(PandasMaterializer):  # type: ignore[misc]
+    """formulaic's matrix as a list of columns, with u:v named and ordered as stored results are."""
+
+    @PandasMaterializer.override  # type: ignore[untyped-decorator]
+    @classmethod
+    def _simplify_scoped_terms(cls, scoped_terms: Collection[Any]) -> list[Any]:
+        """One block for all that a term adds: u:v alone gets a dummy for every cell."""
+        factors = max((term.factors for term in scoped_terms), key=len, default=())
+        block = ScopedTerm(
+            ScopedFactor(f.factor, f.reduced and all(f in term.factors for term in scoped_terms))
+            for f in factors
+        )
+        return [block] if scoped_terms else []
+
+    @PandasMaterializer.override  # type: ignore[untyped-decorator]
+    def _get_columns_for_term(self, factors: list[Columns], spec: Any, scale: float = 1) -> Columns:
+        if len(factors) == 1:
+            return factors[0]  # with no copy
+        _require_few(":".join(next(iter(part)) for part in factors), math.prod(map(len, factors)))
+        for part in factors:
+            _refuse_infinite(part, **self.params)  # times zero, it would pass for a missing value
+        floats = [{name: np.asarray(v, np.float64) for name, v in part.items()} for part in factors]
+        with np.errstate(all="ignore"):
+            products = super()._get_columns_for_term(floats, spec, scale)
+        return {name: products[name] for name in map(":".join, itertools.product(*factors))}
+
+    @PandasMaterializer.override  # type: ignore[untyped-decorator]
+    def _combine_columns(self, cols: Any, spec: Any, drop_rows: Any) -> Any:
+        return cols
+
+
+def _as_factor(variable: Variable, rows: IntArray, notes: Notes) -> Any:
+    """formulaic asks the factor for its columns, once it knows whether the base level is to go."""
+
+    def encoder(_: object, reduced_rank: bool, **__: object) -> Any:
+        if isinstance(variable, Numeric):
+            columns = variable.columns
+        else:
+            columns = _dummies(variable, rows, notes, less_one=reduced_rank)
+        # Keys that are text would be dropped if they began with two underscores.
+        return FactorValues({(name,): v for name, v in columns.items()}, format="{field[0]}")
+
+    spans = isinstance(variable, Categorical) and variable.spans_intercept
+    return FactorValues(variable, kind="numerical", spans_intercept=spans, encoder=encoder)
+
+
+def _dummies(variable: Categorical, rows: IntArray, notes: Notes, *, less_one: bool) -> Columns:
+    """formulaic codes each level that occurs once, and the rows look their level up."""
+    name, labels = variable.name, variable.labels
+    occurring = set(pd.unique(labels.codes[rows]).tolist())
+    order = [code for code in variable.order if code in occurring]
+    if len(order) < 2:  # a constant or an empty column, to be reported as any other is
+        return {name: np.where(labels.codes < 0, np.nan, 1.0)}
+    _require_few(name, len(order))
+    contrasts, levels = variable.contrasts if less_one else None, labels.levels[order]
+    if contrasts is None and less_one:
+        base = quoted(levels[0])
+        notes.add(f"{name} is categorical, with {len(levels)} levels and {base} as the base.")
+    listed = list(map(plain, levels)) if contrasts is None else levels.tolist()
+    try:
+        coding = encode_contrasts(
+            pd.Series(listed), contrasts, levels=listed, reduced_rank=less_one
+        )
+    except Exception as error:  # formulaic raises many kinds
+        raise DataError(f"The contrasts of {name} cannot be used: {error}") from None
+    per_level = np.full((len(labels.levels), coding.shape[1]), np.nan)
+    per_level[order] = coding.to_numpy()
+    style = coding.__formulaic_metadata__.format
+    return {
+        style.format(name=name, field=plain(field)): labels.spread(values, np.nan)
+        for field, values in zip(coding.columns, per_level.T, strict=True)
+    }
 
 
 def _gather(columns: list[AnyArray], rows: IntArray) -> FloatArray:
@@ -56,80 +142,6 @@ def _gather(columns: list[AnyArray], rows: IntArray) -> FloatArray:
     return x
 
 
-def _expand(
-    terms: Sequence[Term], rows: IntArray, place: Place, notes: Notes, constant: bool
-) -> Iterator[tuple[str, AnyArray]]:
-    """R's rule: a categorical loses its base level if the rest of its term is in the model."""
-    spanned: set[frozenset[str]] = {frozenset()} if constant else set()
-    for term in terms:
-        names = frozenset(variable.name for variable in term)
-        factors = []
-        for variable in term:
-            if isinstance(variable, Numeric):
-                factors.append(variable.columns)
-            elif not variable.coding.spans_intercept:
-                factors.append(_dummies(variable, rows, notes, less_one=False))
-            else:
-                rest = names - {variable.name}
-                factors.append(_dummies(variable, rows, notes, less_one=rest in spanned))
-                spanned.add(rest)
-        spanned.add(names)
-        if len(factors) == 1:
-            yield from factors[0].items()
-        else:
-            yield from _products(factors, rows, place)
-
-
-def _products(
-    factors: list[dict[str, AnyArray]], rows: IntArray, place: Place
-) -> Iterator[tuple[str, AnyArray]]:
-    _require_few(":".join(next(iter(factor)) for factor in factors), math.prod(map(len, factors)))
-    for factor in factors:
-        _refuse_infinite(factor, rows, place)  # times zero, it would pass for a missing value
-    for parts in itertools.product(*(factor.items() for factor in factors)):
-        with np.errstate(all="ignore"):
-            product = functools.reduce(_multiply, (values for _, values in parts))
-        yield ":".join(name for name, _ in parts), product
-
-
-def _dummies(
-    variable: Categorical, rows: IntArray, notes: Notes, *, less_one: bool
-) -> dict[str, AnyArray]:
-    labels = variable.labels
-    occurring = set(pd.unique(labels.codes[rows]).tolist())
-    order = [code for code in variable.order if code in occurring]
-    if len(order) < 2:  # a constant or an empty column, to be reported as any other is
-        return {variable.name: np.where(labels.codes < 0, np.nan, 1.0)}
-    _require_few(variable.name, len(order))
-    names, coding = _coding(variable, labels.levels[order], notes, less_one=less_one)
-    per_level = np.full((len(labels.levels), len(names)), np.nan)
-    per_level[order] = coding
-    return {name: labels.spread(per_level[:, j], np.nan) for j, name in enumerate(names)}
-
-
-def _coding(
-    variable: Categorical, levels: AnyArray, notes: Notes, *, less_one: bool
-) -> tuple[list[str], FloatArray]:
-    """The columns' names, and their values at each level."""
-    from formulaic.transforms.contrasts import TreatmentContrasts  # slow, and rare with arrays
-
-    contrasts = variable.coding.contrasts if less_one else None
-    if contrasts is None and less_one:
-        notes.add(
-            f"{variable.name} is categorical, with {len(levels)} levels and "
-            f"{quoted(levels[0])} as the base."
-        )
-    listed = list(map(plain, levels)) if contrasts is None else levels.tolist()
-    contrasts = contrasts or TreatmentContrasts()
-    try:
-        matrix = contrasts.get_coding_matrix(listed, reduced_rank=less_one)
-        style = contrasts.get_factor_format(listed, reduced_rank=less_one)
-    except Exception as error:  # formulaic raises many kinds
-        raise DataError(f"The contrasts of {variable.name} cannot be used: {error}") from None
-    names = [style.format(name=variable.name, field=plain(field)) for field in matrix.columns]
-    return names, matrix.to_numpy(dtype=np.float64)
-
-
 def _require_few(name: str, n_columns: int) -> None:
     if n_columns > _MOST_COLUMNS:
         raise DataError(
@@ -138,7 +150,7 @@ def _require_few(name: str, n_columns: int) -> None:
         )
 
 
-def _refuse_infinite(columns: dict[str, AnyArray], rows: IntArray, place: Place) -> None:
+def _refuse_infinite(columns: Columns, rows: IntArray, place: Place) -> None:
     for name, values in columns.items():
         bad = rows[np.abs(values[rows], dtype=np.float64) >= _LARGEST]
         if bad.size:

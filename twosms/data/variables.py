@@ -42,9 +42,10 @@ class Numeric:
 
 
 @dataclass(frozen=True, eq=False)
-class Coding:
-    """The arguments of C()."""
+class Coded:
+    """What C() returns. The dummies are made later, once it is known which rows are kept."""
 
+    values: Any
     contrasts: Any = None
     levels: list[object] | None = None
     spans_intercept: bool = True
@@ -58,7 +59,8 @@ class Categorical:
     labels: Labels
     order: list[int]
     """The levels' codes, the base level first."""
-    coding: Coding
+    contrasts: Any
+    spans_intercept: bool
 
     def missing(self) -> BoolArray:
         return self.labels.codes < 0
@@ -67,18 +69,19 @@ class Categorical:
 Variable = Numeric | Categorical
 
 
-def read_variable(column: Column, notes: Notes, coding: Coding | None = None) -> Variable:
-    """With a `coding`, the column is categorical whatever it holds."""
-    if coding is None:
-        numbers = as_numbers(column)
+def read_variable(given: Column | Coded, notes: Notes) -> Variable:
+    """What is inside C() is categorical whatever it holds."""
+    if isinstance(given, Column):
+        numbers = as_numbers(given)
         if numbers is not None:
-            return Numeric(column.name, {column.name: numbers})
-        refuse_numbers_as_text(column)
-    labels = _merge_spellings(read_labels(column, notes), notes)
-    if coding is None:
+            return Numeric(given.name, {given.name: numbers})
+        refuse_numbers_as_text(given)
+    coded = given if isinstance(given, Coded) else Coded(given)
+    labels = _merge_spellings(read_labels(coded.values, notes), notes)
+    if isinstance(given, Column):
         _refuse_unlikely_categories(labels)
-    coding = coding or Coding()
-    return Categorical(column.name, labels, _level_order(column, labels, coding.levels), coding)
+    order = _level_order(coded.values, labels, coded.levels)
+    return Categorical(labels.name, labels, order, coded.contrasts, coded.spans_intercept)
 
 
 def _level_order(column: Column, labels: Labels, listed: list[object] | None) -> list[int]:

@@ -150,6 +150,10 @@ def _exact_values(series: "nw.Series[Any]") -> Values:
     return np.fromiter(series.to_list(), dtype=object, count=len(series))
 
 
+def is_column(value: object) -> bool:
+    return isinstance(value, pd.Series | np.ndarray | ExtensionArray) and value.ndim == 1
+
+
 def is_number(value: object) -> bool:
     real = isinstance(value, numbers.Real | decimal.Decimal | np.bool_)
     return real and not isinstance(value, np.timedelta64)

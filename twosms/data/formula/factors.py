@@ -13,14 +13,16 @@ import pandas as pd
 
 from twosms.data.containers.columns import Column, as_numbers, same_values
 from twosms.data.exogeneity import from_outcome_error, is_named_as_lag
-from twosms.data.formula.expressions import Interpreter
-from twosms.data.formula.functions import Coded, each_column
-from twosms.data.formula.operations import LOGIC, Misuse, words_of
-from twosms.data.formula.order import agree, is_order_free, trial_orders
+from twosms.data.formula.comparisons import Misuse
+from twosms.data.formula.expressions import evaluate
+from twosms.data.formula.functions import each_column
+from twosms.data.formula.operations import LOGIC
+from twosms.data.formula.reading import variables_in, words_in, words_of
 from twosms.data.formula.scope import Scope
-from twosms.data.formula.syntax import Factor, called_name, name_of
+from twosms.data.formula.syntax import Factor, called_name, compiled, name_of
+from twosms.data.formula.trials import tried
 from twosms.data.messages import counted
-from twosms.data.variables import Numeric, Variable, read_variable, refuse_numbers_as_text
+from twosms.data.variables import Coded, Numeric, Variable, read_variable, refuse_numbers_as_text
 from twosms.errors import DataError, TwosmsError
 
 
@@ -53,11 +55,8 @@ class Evaluator:
         value, used = self._evaluate(factor, alone=alone)
         if not (alone and factor.code is None):
             self.inputs += used
-        notes = self._scope.notes
-        if isinstance(value, Coded):
-            return read_variable(value.values, notes, value.coding)
-        if isinstance(value, Column):
-            return read_variable(value, notes)
+        if isinstance(value, Column | Coded):
+            return read_variable(value, self._scope.notes)
         columns = {f"{factor.label}[{key}]": as_numbers(part) for key, part in value.items()}
         numeric = {name: numbers for name, numbers in columns.items() if numbers is not None}
         if len(numeric) < len(columns):
@@ -71,27 +70,10 @@ class Evaluator:
             value, used = self._look_up(label)
             self._refuse_outcome(label, [c for c in self._sources if c.name == label])
             return value, used
-        tree = factor.tree
-        words = self._words(tree)
-        scope = replace(scope, words=frozenset(words))
-        trials = iter([scope])
-        if scope.layout is not None and not is_order_free(tree, scope, scope.layout):
-            trials = (
-                replace(scope, rows=rows, renumber=True) for rows in trial_orders(scope.layout)
-            )
-        first = next(trials)
-        value = self._compute(label, tree, first)
-        self._refuse_outcome(label, first.used)
-        for trial in trials:
-            other = self._compute(label, tree, trial)
-            if not agree(value, other, trial, alone=alone):
-                raise DataError(
-                    f"{label} runs across individuals, or depends on the order of the rows. Write "
-                    "lag(x) or diff(x), which follow each individual's periods; or group by the "
-                    "individual, as in I(x.groupby(id).cumsum()), with the rows in time order; or "
-                    "compute the column beforehand."
-                )
-        return value, first.used
+        code = compiled(factor.tree)
+        words = words_in(code).union(*(words_of(scope.context.get(n)) for n in variables_in(code)))
+        scope = replace(scope, words=frozenset(words), used=[])
+        return tried(factor, partial(self._compute, factor), scope, alone=alone), scope.used
 
     def _look_up(self, name: str) -> tuple[Any, list[Column]]:
         scope = replace(self._scope, rows=None)
@@ -104,16 +86,18 @@ class Evaluator:
         value = each_column(partial(scope.restored, name), value)
         return value, [value] if isinstance(value, Column) else []
 
-    def _compute(self, label: str, tree: ast.expr, scope: Scope) -> Any:
+    def _compute(self, factor: Factor, scope: Scope) -> Any:
+        label = factor.label
         invalid: list[str] = []
         try:
             with np.errstate(all="ignore", invalid="call", call=lambda *_: invalid.append(label)):
-                value = Interpreter(scope, tree).value(tree)
+                value = evaluate(factor.tree, scope)
         except TwosmsError:
             raise
         except Exception as error:  # the user's own code may raise anything
-            self._refuse_outcome(label, scope.used)
             raise self._failure(label, error, scope) from None
+        finally:  # this is the first thing to mend
+            self._refuse_outcome(label, scope.used)
         value = each_column(partial(scope.restored, label), value)
         if invalid and isinstance(value, Column):
             undefined = pd.isna(value.values) & (scope.positions[:-1] >= 0)
@@ -155,19 +139,6 @@ class Evaluator:
             if str(column).startswith(f"{name}."):
                 return DataError(f"The data has no column {name!r}. Write `{column}` in backticks.")
         return self._scope.frame.unknown(name)
-
-    def _words(self, tree: ast.expr) -> set[str]:
-        """The attributes and text in an expression and in the user's functions that it names."""
-        words = set()
-        for node in ast.walk(tree):
-            match node:
-                case ast.Attribute(_, word) | ast.Constant(str(word)):
-                    words.add(word)
-                case ast.Compare():
-                    words.add("eq")
-                case ast.Name(name):
-                    words |= words_of(self._scope.context.get(name))
-        return words
 
 
 def _is_same(one: Column, other: Column) -> bool:

@@ -1,28 +1,23 @@
-"""The functions that a formula may call: formulaic's, made safe for gaps and missing values."""
+"""The functions that a formula may call: formulaic's, made safe for missing values."""
 
-import functools
 from collections.abc import Callable, Iterable, Mapping
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
 import pandas as pd
+from formulaic.transforms import TRANSFORMS
+from formulaic.transforms.contrasts import TreatmentContrasts
 
+from twosms.data.containers.columns import is_column
 from twosms.data.containers.labels import trimmed
-from twosms.data.formula.operations import as_number, is_column, library_of
+from twosms.data.formula.operations import as_number
+from twosms.data.formula.reading import library_of
 from twosms.data.messages import plain
-from twosms.data.variables import Coding
+from twosms.data.variables import Coded
 
 _FITTED_TO_DATA = ("bs", "cc", "center", "cr", "cs", "poly", "scale", "standardize")
 _ALSO_IN_PATSY = {"C", "I", "Q", "Treatment", "Sum", "Poly", "Helmert", "Diff"}
-
-
-@dataclass(frozen=True, eq=False)
-class Coded:
-    """What C() returns. The dummies are made later, once it is known which rows are kept."""
-
-    values: Any
-    coding: Coding
 
 
 def columns_of(value: object) -> Mapping[Any, Any] | None:
@@ -46,22 +41,13 @@ def standard_name(value: object) -> str | None:
     """The formula function that an import from formulaic, patsy or math stands for."""
     library, name = library_of(value), str(getattr(value, "__name__", ""))
     if (library == "patsy" and name in _ALSO_IN_PATSY) or library == "math":
-        return name if name in standard_functions() else None
-    return next((key for key, known in _transforms().items() if known is value), None)
+        return name if name in FUNCTIONS else None
+    return next((key for key, known in TRANSFORMS.items() if known is value), None)
 
 
-@functools.cache
-def standard_functions() -> dict[str, Any]:
-    """All but lag, diff and Q, which need the data."""
-    fitted = {name: _skip_missing(_transforms()[name]) for name in _FITTED_TO_DATA}
-    own = {"C": _coded, "hashed": _hashed, "exp10": functools.partial(np.power, 10.0), "pd": pd}
-    return {**_transforms(), **fitted, **own}
-
-
-def _transforms() -> dict[str, Any]:
-    from formulaic.transforms import TRANSFORMS  # slow to import, and arrays don't need it
-
-    return dict(TRANSFORMS)
+def is_standard(function: object) -> bool:
+    """Whether it is a formula function that sees to missing values and the rows' order itself."""
+    return library_of(function) in ("twosms", "formulaic")
 
 
 def _coded(
@@ -71,24 +57,20 @@ def _coded(
     levels: Iterable[object] | None = None,
     spans_intercept: bool = True,
 ) -> Coded:
-    from formulaic.transforms.contrasts import Contrasts, CustomContrasts, TreatmentContrasts
-
     contrasts = contrasts() if callable(contrasts) else contrasts
     if isinstance(contrasts, TreatmentContrasts):
         contrasts = replace(contrasts, base=trimmed(contrasts.base))
-    elif contrasts is not None and not isinstance(contrasts, Contrasts):
-        contrasts = CustomContrasts(contrasts)
     listed = None if levels is None else list(map(trimmed, levels))
     if is_column(data) and data.dtype.kind == "b" and pd.isna(data).any():
         data = as_number(data)  # the levels of incomplete truth values are named 0 and 1
-    return Coded(data, Coding(contrasts, listed, spans_intercept))
+    return Coded(data, contrasts, listed, spans_intercept)
 
 
 def _hashed(
     data: Any, levels: int, contrasts: Any = None, *, spans_intercept: bool = False
 ) -> Coded:
     codes, labels = pd.factorize(data)
-    buckets = np.asarray(_transforms()["hashed"](list(map(plain, labels)), levels))
+    buckets = np.asarray(TRANSFORMS["hashed"](list(map(plain, labels)), levels))
     return _coded(np.append(buckets, np.nan)[codes], contrasts, spans_intercept=spans_intercept)
 
 
@@ -113,3 +95,14 @@ def _skip_missing(transform: Callable[..., Any]) -> Callable[..., Any]:
         return each_column(spread, result)
 
     return on_finite
+
+
+FUNCTIONS: dict[str, Any] = {
+    **TRANSFORMS,
+    **{name: _skip_missing(TRANSFORMS[name]) for name in _FITTED_TO_DATA},
+    "C": _coded,
+    "exp10": lambda x: np.power(10.0, as_number(x)),
+    "hashed": _hashed,
+    "pd": pd,
+}
+"""A `Scope` puts its own lag, diff and Q over these."""

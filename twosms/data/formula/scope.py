@@ -1,7 +1,7 @@
 """What the names in a formula stand for, with the rows in a chosen order."""
 
 import builtins
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field, replace
 from functools import cached_property
 from types import CellType, FunctionType
@@ -17,6 +17,7 @@ from twosms.data.containers.columns import (
     Column,
     as_column,
     as_numbers,
+    is_column,
     is_reordering,
     is_single,
     own_name,
@@ -24,8 +25,10 @@ from twosms.data.containers.columns import (
 )
 from twosms.data.containers.frames import Frame
 from twosms.data.containers.labels import tidied
-from twosms.data.formula.functions import each_column, standard_functions, standard_name
-from twosms.data.formula.operations import COMPARES, as_number, words_of
+from twosms.data.formula.comparisons import COMPARES, LOOKS_UP
+from twosms.data.formula.functions import FUNCTIONS, each_column, standard_name
+from twosms.data.formula.operations import as_number
+from twosms.data.formula.reading import variables_in, words_of
 from twosms.data.messages import Notes
 from twosms.data.time.layout import Layout
 from twosms.errors import DataError
@@ -46,8 +49,10 @@ class Scope:
     renumber: bool = False
     """Whether row labels that are mere numbers start afresh, as after a sort and reset_index."""
     words: frozenset[str] = frozenset()
-    """The attributes and text in the expression, and "eq" if it compares."""
-    used: list[Column] = field(default_factory=list, init=False)
+    """What the expression and the user's functions in it mention."""
+    watched: Callable[[Any], Any] = lambda value: value
+    """What a trial makes of each series and table before the expression gets it."""
+    used: list[Column] = field(default_factory=list)
     """The columns and the user's own arrays that have been read, in the user's order."""
 
     @cached_property
@@ -70,33 +75,28 @@ class Scope:
             return self.column(name)
         return self.adopt(name, self.variable(name))
 
-    def variable(self, name: str, *, called: bool = False) -> Any:
+    def function(self, name: str) -> Any:
         """A column, or a number, named C or log doesn't hide the function when that is called."""
-        if name in self.context and (callable(self.context[name]) or not called):
-            return self.standard(self.context[name])
-        for functions in (self._functions, vars(builtins)):
-            if name in functions:
-                return functions[name]
-        if called:
-            hint = f" Write np.{name}()." if hasattr(np, name) else ""
-            raise DataError(f"The formula calls {name}(), which is not defined.{hint}")
+        for known in (self.context, self._functions):
+            if callable(known.get(name)):
+                return self.adopt(name, known[name])
+        hint = f" Write np.{name}()." if hasattr(np, name) else ""
+        raise DataError(f"The formula calls {name}(), which is not defined.{hint}")
+
+    def variable(self, name: str) -> Any:
+        for known in (self.context, self._functions):
+            if name in known:
+                return known[name]
         raise NameError(name, name=name)
 
-    def standard(self, value: object) -> Any:
-        """The value, or the formula function of which it is an imported namesake."""
-        name = standard_name(value) if callable(value) else None
-        return self._functions[name] if name else value
-
-    def is_standard(self, function: object) -> bool:
-        known = any(function is own for own in self._functions.values())
-        return known and not isinstance(function, np.ufunc)
-
-    def column(self, name: str) -> "pd.Series[Any]":
+    def column(self, name: str) -> Any:
         """Numbers become float64, so that age**2 doesn't overflow in Stata's one-byte integers."""
         return self._read(self.frame.column(name), np.float64)
 
     def adopt(self, name: str, value: Any, depth: int = 0) -> Any:
         """One of the user's own objects, with whatever holds one value a row put in order."""
+        if callable(value) and not depth and (standard := standard_name(value)):
+            return self._functions[standard]
         if isinstance(value, FunctionType) and words_of(value) and self.rows is not None:
             return self._rebound(value, depth + 1) if depth < _DEEPEST else value
         if not self.is_row_aligned(value):
@@ -110,7 +110,7 @@ class Scope:
         if isinstance(value, pd.DataFrame):
             named = [j for j, key in enumerate(value.columns) if key in self.words]
             self.used += [as_column(value.columns[j], value.iloc[:, j]) for j in named]
-            return self._ordered(value.iloc).set_axis(self.index)
+            return self.watched(self._ordered(value.iloc).set_axis(self.index))
         if len(getattr(value, "shape", ())) > 1 or (isinstance(value, list) and np.ndim(value[0])):
             return self._ordered(value) if isinstance(value, np.ndarray) else value
         series = self._read(as_column(own_name(value, name), value), np.int64)
@@ -120,10 +120,18 @@ class Scope:
         shape = (len(value),) if isinstance(value, list) else getattr(value, "shape", None)
         return isinstance(shape, tuple) and shape[:1] == (self.frame.n_rows,)
 
+    def is_whole(self, value: Any) -> bool:
+        """Whether a value is a column with all the rows, and not one that has been sorted."""
+        return is_column(value) and len(value) == len(self.index) and not self._is_moved(value)
+
+    def by_individual(self, column: Any) -> Any:
+        assert self.layout is not None
+        series = pd.Series(as_number(column), getattr(column, "index", self.index))
+        return series.groupby(self._ordered(self.layout.ids.codes))
+
     def realigned(self, value: Any) -> Any:
         """A series whose rows pandas has sorted, in grouping or in matching labels, put back."""
-        moved = isinstance(value, pd.Series) and is_reordering(value.index, self.index)
-        return value.reindex(self.index) if moved else value
+        return value.reindex(self.index) if self._is_moved(value) else value
 
     def restored(self, name: str, value: object) -> Column:
         """A result as a column in the user's order."""
@@ -133,10 +141,13 @@ class Scope:
         values = column.values if self.rows is None else _take(column.values, self.positions[:-1])
         return Column(name, values, self.frame.index)
 
+    def _is_moved(self, value: Any) -> bool:
+        return isinstance(value, pd.Series) and is_reordering(value.index, self.index)
+
     def _ordered(self, values: Any) -> Any:
         return values[slice(None) if self.rows is None else self.rows]
 
-    def _read(self, column: Column, integers: type) -> "pd.Series[Any]":
+    def _read(self, column: Column, integers: type) -> Any:
         """Labels tidied, and numbers widened; but float32 is compared at its own precision."""
         self.used.append(column)
         values: Any = column.values
@@ -145,20 +156,21 @@ class Scope:
             values = tidied(column, self.notes)
         elif kind == "b":
             values = values if isinstance(values, np.ndarray) else pd.array(values, dtype="boolean")
-        elif is_single(numbers) and self.words & COMPARES:
+        elif is_single(numbers) and self.words & (COMPARES | LOOKS_UP):
             values = numbers
         elif kind not in "iu" or not _skipped_by_floats(numbers):
             wide = np.float64 if numbers.dtype.kind == "f" else integers
             values = numbers.astype(wide, copy=False)
         dtype = object if values.dtype == object else None
         copy = self.rows is None and values is column.values  # the user's function may write to it
-        return pd.Series(self._ordered(values), self.index, dtype, column.name, copy=copy)
+        series = pd.Series(self._ordered(values), self.index, dtype, column.name, copy=copy)
+        return self.watched(series)
 
     def _rebound(self, function: FunctionType, depth: int) -> FunctionType:
         """A copy of the user's function, in which the arrays that it refers to are in order too."""
         code, known = function.__code__, function.__globals__
         self.words |= words_of(function)
-        names = {k: self.adopt(k, known[k], depth) for k in words_of(function) if k in known}
+        names = {k: self.adopt(k, known[k], depth) for k in variables_in(code) if k in known}
         cells = zip(code.co_freevars, function.__closure__ or (), strict=True)
         closure = tuple(CellType(self.adopt(k, cell.cell_contents, depth)) for k, cell in cells)
         defaults = tuple(self.adopt(code.co_name, v, depth) for v in function.__defaults__ or ())
@@ -168,7 +180,7 @@ class Scope:
 
     @cached_property
     def _functions(self) -> dict[str, Any]:
-        return {**standard_functions(), "Q": self.column, "lag": self._lag, "diff": self._diff}
+        return vars(builtins) | FUNCTIONS | {"Q": self.column, "lag": self._lag, "diff": self._diff}
 
     def _lag(self, values: Any, periods: int = 1) -> Any:
         if self.layout is None:

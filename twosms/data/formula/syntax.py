@@ -5,7 +5,10 @@ import functools
 import keyword
 import re
 from dataclasses import dataclass
+from types import CodeType
 from typing import Any
+
+import formulaic
 
 from twosms.errors import OptionError
 
@@ -44,6 +47,10 @@ def parse_formula(formula: object, columns: tuple[str, ...]) -> Formula:
     return _parse(formula, columns)
 
 
+def compiled(node: ast.AST) -> CodeType:
+    return compile(ast.unparse(node), "<formula>", "eval")
+
+
 def name_of(alias: str) -> str:
     """The column behind a name in an expression."""
     match = _ALIAS.fullmatch(alias)
@@ -80,8 +87,6 @@ def _alias(name: str) -> str:
 
 @functools.lru_cache(maxsize=128)
 def _parse(formula: str, columns: tuple[str, ...]) -> Formula:
-    import formulaic  # slow to import, and arrays don't need it
-
     text = _STRING_OR_QUOTED_NAME.sub(lambda m: m[0] if m[1] is None else _alias(m[1]), formula)
     available = [_alias(name) if f"`{name}`" in formula else name for name in columns]
     try:
