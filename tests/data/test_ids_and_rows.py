@@ -65,7 +65,8 @@ def test_ids_of_any_type(kind):
 
 
 @pytest.mark.parametrize(
-    ("early", "late"), [("{:05}", "{}"), ("h{}", "H{}"), ("{}.0", "{}"), ("h-{:03}", "h{}")]
+    ("early", "late"),
+    [("{:05}", "{}"), ("h{}", "H{}"), ("{}.0", "{}"), ("h-{:03}", "h{}"), ("1,{:03}", "1{:03}")],
 )
 def test_an_id_that_changes_its_spelling_warns(early, late):
     ids = DATA.id.map(early.format).where((DATA.id != 7) | (DATA.year < 2004), late.format(7))

@@ -320,6 +320,12 @@ def test_statas_missing_codes_are_missing(kind, term):
     np.testing.assert_array_equal(panel.x[:, 0], where_known(S == "north", S))
 
 
+def test_sas_missing_codes_and_invisible_padding():
+    labels = ("\ufeff" + S + "\0").mask(ID > 6, S).fillna(".A")
+    with pytest.warns(DataWarning, match=r"'\.A' was read as a missing value"):
+        assert_same(build(DATA.assign(s=labels), "y ~ s"), build(DATA, "y ~ s"))
+
+
 @LABEL_TYPES
 def test_the_lag_of_labels_gives_dummies(kind):
     panel = build(with_labels(kind, S.fillna("")), "y ~ lag(e)")

@@ -138,7 +138,8 @@ def test_an_ordered_dictionary_in_an_arrow_table_gives_the_order():
 
 @pytest.mark.parametrize("dates", [MONTHS, MONTH_ENDS, every("QS"), every("YS")])
 @pytest.mark.parametrize(
-    ("origin", "unit"), [("1899-12-30", "D"), ("1960-01-01", "D"), ("1970-01-01", "s")]
+    ("origin", "unit"),
+    [("1899-12-30", "D"), ("1960-01-01", "D"), ("1970-01-01", "s"), ("1970-01-01", "ms")],
 )
 def test_dates_stored_as_numbers_are_recognised(dates, origin, unit):
     data = with_times(DATA, (dates - pd.Timestamp(origin)) // pd.Timedelta(1, unit))

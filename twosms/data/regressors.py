@@ -39,17 +39,21 @@ def build_regressors(
 
     `constant` says that an intercept or a fixed effect stands in for each base level.
     """
+    for variable in dict.fromkeys(v for term in terms if len(term) > 1 for v in term):
+        if isinstance(variable, Numeric):  # times zero, infinity would pass for a missing value
+            _refuse_infinite(variable.columns, rows, place)
     keys = {variable: f"v{j}" for j, variable in enumerate(itertools.chain(*terms))}
     factors = {key: _as_factor(variable, rows, notes) for variable, key in keys.items()}
     one = [parsed.Term([parsed.Factor("1", eval_method="literal")])] if constant else []
     others = [parsed.Term(parsed.Factor(keys[variable]) for variable in term) for term in terms]
     formula = SimpleFormula([*one, *others], _ordering="none")
-    materializer = _Materializer(pd.DataFrame(), factors, rows=rows, place=place)
+    materializer = _Materializer(pd.DataFrame(), factors)
     columns: Columns = {}
     for name, values in materializer.get_model_matrix(formula, na_action="ignore")[len(one) :]:
         if name in columns:
             raise DataError(f"Two regressors are named {name!r}. Rename one, or leave it out.")
         columns[name] = values
+    vars(materializer).clear()  # it is in a cycle, and would hold its columns until a collection
     x = _gather(list(columns.values()), rows)
     if x.size and not -_LARGEST < np.fmin.reduce(x, None) <= np.fmax.reduce(x, None) < _LARGEST:
         _refuse_infinite(columns, rows, place)
@@ -75,8 +79,6 @@ class _Materializer(PandasMaterializer):  # type: ignore[misc]
         if len(factors) == 1:
             return factors[0]  # with no copy
         _require_few(":".join(next(iter(part)) for part in factors), math.prod(map(len, factors)))
-        for part in factors:
-            _refuse_infinite(part, **self.params)  # times zero, it would pass for a missing value
         floats = [{name: np.asarray(v, np.float64) for name, v in part.items()} for part in factors]
         with np.errstate(all="ignore"):
             products = super()._get_columns_for_term(floats, spec, scale)

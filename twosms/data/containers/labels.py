@@ -13,11 +13,12 @@ from twosms.data.containers.columns import AnyArray, Column, Values, is_number
 from twosms.data.messages import Notes, listing, plain, quoted
 from twosms.errors import DataError
 
-# What Stata, R, spreadsheets, databases and astype(str) leave in place of a missing value.
+# What Stata, SAS, R, spreadsheets, databases and astype(str) leave in place of a missing value.
 MISSING_MARKERS = {
     *(".", "NA", "N/A", "n/a", "#N/A", "<NA>", "NaN", "nan", "NaT", "NULL", "null"),
-    *(f".{letter}" for letter in string.ascii_lowercase),
+    *(f".{letter}" for letter in string.ascii_letters),
 }
+_INVISIBLE = "\0\u200b\ufeff"  # padding from fixed-width files, web pages and byte-order marks
 
 
 @dataclass(frozen=True, eq=False)
@@ -98,7 +99,7 @@ def _as_numpy(levels: "Values | pd.Index[Any]") -> AnyArray:
 def trimmed(level: object) -> object:
     """Text that looks alike made alike, in its spaces and its accents; None if it is blank."""
     if isinstance(level, str):
-        return unicodedata.normalize("NFC", " ".join(level.split())) or None
+        return unicodedata.normalize("NFC", " ".join(level.strip(_INVISIBLE).split())) or None
     if isinstance(level, bytes):
         return trimmed(level.decode(errors="backslashreplace"))
     return str(level) if type(level).__name__ == "StataMissingValue" else level

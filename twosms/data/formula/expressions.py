@@ -88,9 +88,7 @@ class _Rewriter(ast.NodeTransformer):
         return self._hook(lambda *v: call("", function, [*v], {}, False), *map(self.visit, args))
 
     def _operator(self, node: ast.AST, op: ast.AST, *operands: ast.expr) -> ast.expr:
-        def hook(excused: Any, *values: Any) -> Any:
-            return self.scope.realigned(operate(OPERATORS[type(op)], list(values), excused))
-
+        hook = partial(_operate, self.scope, OPERATORS[type(op)])
         return self._hook(hook, self._excused(node), *map(self.visit, operands))
 
     def _call(self, node: ast.Call) -> ast.expr:
@@ -135,6 +133,10 @@ class _Rewriter(ast.NodeTransformer):
             if isinstance(test, ast.Call) and called_name(test) in SEEKS_MISSING
         ]
         return self._hook(_any_missing, *(self.visit(t) for t in tested if ast.dump(t) in parts))
+
+
+def _operate(scope: Scope, name: str, excused: Any, *operands: Any) -> Any:
+    return scope.realigned(operate(name, list(operands), excused))
 
 
 def _call(

@@ -178,7 +178,7 @@ class Scope:
         rebound.__kwdefaults__ = function.__kwdefaults__
         return rebound
 
-    @cached_property
+    @property
     def _functions(self) -> dict[str, Any]:
         return vars(builtins) | FUNCTIONS | {"Q": self.column, "lag": self._lag, "diff": self._diff}
 

@@ -13,7 +13,7 @@ from twosms.data.time.times import Times
 from twosms.errors import DataError, OptionError
 
 _TIME_NAMES = {"date", "day", "month", "period", "quarter", "t", "time", "wave", "week", "year"}
-_SPELLING = re.compile(r"(?<![\d.])0+(?=\d)|\.0+$|(?<=[^\d\n])[-_ ]|[-_ ](?!\d)", re.MULTILINE)
+_SPELLING = re.compile(r"(?<![\d.,])0+(?=\d)|\.0+$|[',]|(?<=[^\d\n])[-_ ]|[-_ ](?!\d)", re.M)
 
 
 def entity_and_time(
@@ -75,7 +75,7 @@ def lost_digits(entity: Column, ids: Labels) -> str:
 
 
 def warn_of_spellings(ids: Labels, times: Times, notes: Notes) -> None:
-    """Warn of ids that differ only in case, zeros or spacing, and never share a period."""
+    """Warn of ids that differ only in case, zeros or punctuation, and never share a period."""
     if not all(isinstance(level, str) for level in ids.levels):
         return
     n_rows = np.bincount(ids.codes + 1, minlength=len(ids.levels) + 1)[1:]

@@ -169,11 +169,12 @@ def _warn_of_absent_periods(layout: Layout, notes: Notes) -> bool:
 
 
 def _refuse_day_numbers(times: Times, moves: Moves) -> None:
-    """Refuse numbers that lie whole months apart, if they count days or seconds."""
+    """Refuse numbers that lie whole months apart, if they count days, seconds or milliseconds."""
     if times.are_dates:
         return
     origin = "'1899-12-30' (for a spreadsheet; Stata's is '1960-01-01', and R's '1970-01-01')"
-    for per_day, options in ((1, f"unit='D', origin={origin}"), (86_400, "unit='s'")):
+    units = {1: f"unit='D', origin={origin}", 86_400: "unit='s'", 86_400_000: "unit='ms'"}
+    for per_day, options in units.items():
         months = moves.lengths(times.values) / per_day / 30.44
         if (np.abs(months - np.maximum(np.rint(months), 1)) < 0.12).all():
             raise DataError(
