@@ -238,10 +238,10 @@ def test_a_regressor_is_dropped_even_if_none_is_known_twice_in_a_row(estimator):
     ids=["age", "period dummy", "random walk"],
 )
 def test_a_trending_or_persistent_regressor_is_fitted_with_remedies(estimator, z):
-    with pytest.warns(IdentificationWarning, match="'z'.*Difference.*HKLogit"):
+    with pytest.warns(IdentificationWarning, match="'z'(?=.*[Dd]ifference).*DynamicLogit"):
         result = fit(estimator, DATA.assign(z=z), "y ~ x1 + z")
     assert np.isfinite(result.params["z"])
-    assert "Difference" in summary(result)
+    assert "DynamicLogit" in summary(result)
 
 
 @each(ALL)

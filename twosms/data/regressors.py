@@ -53,7 +53,7 @@ def build_regressors(
         if name in columns:
             raise DataError(f"Two regressors are named {name!r}. Rename one, or leave it out.")
         columns[name] = values
-    vars(materializer).clear()  # it is in a cycle, and would hold its columns until a collection
+    materializer.__dict__.clear()  # it is in a cycle, which would keep its columns in memory
     x = _gather(list(columns.values()), rows)
     if x.size and not -_LARGEST < np.fmin.reduce(x, None) <= np.fmax.reduce(x, None) < _LARGEST:
         _refuse_infinite(columns, rows, place)
