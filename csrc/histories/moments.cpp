@@ -1,6 +1,7 @@
 #include "histories/moments.hpp"
 
 #include <algorithm>
+#include <bit>
 #include <memory>
 #include <utility>
 
@@ -36,6 +37,19 @@ class Grid {
     std::array<std::array<double, kNodes>, 2> mass_{};
 };
 
+/// α absorbs any constant, so the working model measures it from the median of a block's indices.
+/// Where they fall into groups far apart, no α leaves the outcomes of two groups in doubt. The
+/// number of ones then tells which group matters, and the median is that group's.
+double centre_of(std::span<double> indices, size_t ones) {
+    constexpr double kFarApart = 25;
+    std::ranges::sort(indices);
+    size_t low = indices.size() - ones;
+    size_t high = low;
+    while (low > 0 && indices[low] - indices[low - 1] < kFarApart) --low;
+    while (high + 1 < indices.size() && indices[high + 1] - indices[high] < kFarApart) ++high;
+    return (indices[(low + high) / 2] + indices[(low + high + 1) / 2]) / 2;
+}
+
 /// Takes blocks of one length, a tile at a time, and adds their moments to their groups.
 class Tiler {
   public:
@@ -69,9 +83,7 @@ class Tiler {
                 lag_terms_[l * periods_ * kBlocksAtOnce + at] = terms[l];
             }
         }
-        // α absorbs any constant. The working model measures it from the block's median index.
-        std::ranges::sort(midway_);
-        const double centre = (midway_[(periods_ - 1) / 2] + midway_[periods_ / 2]) / 2;
+        const double centre = centre_of(midway_, static_cast<size_t>(std::popcount(outcomes / 2)));
         for (size_t t = 0; t < periods_; ++t) index_[t * kBlocksAtOnce + count_] -= centre;
         waiting_[count_] = {.block = block, .group = group};
         if (++count_ == kBlocksAtOnce) flush();

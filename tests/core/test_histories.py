@@ -95,6 +95,15 @@ def test_a_lag_that_varies_keeps_the_mean_at_zero(periods):
     assert np.abs(chances @ moments / np.sqrt(chances @ moments**2)).max() < 1e-6
 
 
+@pytest.mark.parametrize("x", [[0, 1, 100, 200, 300, -1], [90, 0, 2, 91, -1, 89, 1, 92]])
+def test_periods_with_certain_outcomes_keep_the_mean_at_zero(x):
+    block, coef = Block(np.array(x, dtype=float)[:, None], 0), np.array([1.0, 1.5])
+    moments = block.core(coef)[0]
+    chances = block.chances(coef, [-92, -90, -45, -2, 0, 3])
+    assert (chances @ np.abs(moments)).max() > 0.1
+    assert np.abs(chances @ moments).max() < 1e-6
+
+
 @pytest.mark.parametrize("first", [0, 1])
 @pytest.mark.parametrize("gamma", [-2.0, 0.3, 1.5])
 def test_three_periods_give_the_moments_of_honore_and_weidner(first, gamma):

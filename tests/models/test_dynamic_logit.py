@@ -109,6 +109,17 @@ def test_a_change_in_the_middle_of_a_long_history_is_seen():
     assert_near_truth(fit("y ~ x1", data), [0.7, 1], 0.15)
 
 
+def test_a_strong_regressor_with_a_very_long_tail():
+    data = sample(
+        beta=(1.5,),
+        regressors=lambda rng, shape: rng.lognormal(-2, 3.5, shape),
+        effects=lambda rng, x: rng.normal(-2, 1, len(x)),
+    )
+    with pytest.warns(DataWarning, match="extreme value"):
+        result = fit("y ~ x1", data)
+    assert_near_truth(result, [1.5, 1], 0.4)
+
+
 def test_the_covariance_is_near_that_of_refitting_without_each_cluster():
     data = sample(400, 5).assign(g=lambda d: d["id"] % 40)
     without = [fit("y ~ x1 + x2", data[data["g"] != g], inference=None).params for g in range(40)]

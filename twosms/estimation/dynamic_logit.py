@@ -126,7 +126,10 @@ def _weakness(blocks: Blocks, equations: Equations, root: Stop) -> Iterator[str]
     columns = _involved(blocks, equations.axes @ reach, 0.3)
     if np.abs(responses).min() < NO_RESPONSE:
         raise _unidentified(blocks, columns)
-    if error > 1 or not np.min(responses) > LEAST_RESPONSE:
+    if (
+        error > max(1.0, abs(float(root.point @ root.weakest)) / 5)
+        or not np.min(responses) > LEAST_RESPONSE
+    ):
         yield (
             f"Weak identification of {_named(blocks, columns)}: values far from the estimate solve "
             "the equations nearly as well, so the intervals may cover less often than they claim. "

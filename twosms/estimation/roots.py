@@ -117,7 +117,9 @@ def _score(equations: Equations, start: FloatArray, roots: Sequence[Stop], thoro
         if here.flat:
             break
         length = float(np.linalg.norm(here.step))
-        point = here.point + here.step / max(length, 1.0)
+        # A regressor with a long tail can put the root hundreds of units away, so the cap grows.
+        cap = max(1.0, float(np.linalg.norm(here.point)) / 4)
+        point = here.point + here.step / max(length / cap, 1.0)
         for root in roots:
             if root.is_near(point) or (not thorough and np.linalg.norm(point - root.point) < HOME):
                 return root
