@@ -32,6 +32,7 @@ bench: .venv/with-bench
 
 studies: .venv/with-test
 	$(BIN)/python studies/intervals.py $(ARGS)
+	$(BIN)/python studies/dynamic_logit.py $(ARGS)
 	$(BIN)/python studies/replicate.py $(ARGS)
 	$(BIN)/python studies/causes.py $(ARGS)
 
