@@ -1,6 +1,6 @@
 """Orders the rows by individual and time, and gives each its period."""
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 import pandas as pd
@@ -28,6 +28,7 @@ class Layout:
     """Whether each of these rows but the first has the individual of the one before."""
     moves: Moves
     step: Step
+    _earlier: dict[int, IntArray] = field(default_factory=dict, init=False)
 
     def keep(self, wanted: BoolArray) -> "Layout":
         """The same layout with some of its rows only, and the same step."""
@@ -52,8 +53,10 @@ class Layout:
 
     def earlier(self, lag: int) -> IntArray:
         """For each of the user's rows, its individual's row `lag` periods before, or else -1."""
+        if lag in self._earlier:
+            return self._earlier[lag]
         ids, periods = self.ids.codes[self.rows], self.periods()
-        earlier = np.full(len(self.ids.codes), -1, dtype=np.int64)
+        earlier = self._earlier[lag] = np.full(len(self.ids.codes), -1, dtype=np.int64)
         for back in range(1, min(lag, len(self.times.values)) + 1):
             found = (ids[back:] == ids[:-back]) & (periods[back:] - periods[:-back] == lag)
             earlier[self.rows[back:][found]] = self.rows[:-back][found]
