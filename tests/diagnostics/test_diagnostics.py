@@ -115,7 +115,7 @@ def test_a_noisy_trend_breaks_the_two_step_estimator_only(rng):
     x = with_first(rng, 0.4 * TIME + rng.standard_normal((2500, 5)))
     [warning] = check(rng, x).warnings
     assert "trend or a period effect in 'x1'" in warning
-    assert all(remedy in warning for remedy in ("Difference", "detrend", "HKLogit"))
+    assert all(remedy in warning for remedy in ("difference", "detrend", "DynamicLogit"))
     assert check(rng, x, "HK").warnings == ()
     assert check(rng, x, "static").warnings == ()
 
