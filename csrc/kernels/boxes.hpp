@@ -1,132 +1,156 @@
-// The loops of branch and bound: halving a box, and bounding the loss in it.
+// The loops of the search over boxes: bounding the loss in the parts of a box, and entering one.
+//
+// Each may read and write up to a vector past the end of its lists.
 #pragma once
 
-#include "kernels/simd.hpp"
+#include "kernels/lanes.hpp"
 
 namespace twosms::TWOSMS_VARIANT {
 
-inline constexpr size_t kAxisLanes = kFloats < kAxesAtOnce ? kFloats : kAxesAtOnce;
-using AxisFloats = float __attribute__((vector_size(kAxisLanes * sizeof(float))));
-using AxisInts = int32_t __attribute__((vector_size(kAxisLanes * sizeof(float))));
+inline LaneFloats size_of(LaneFloats values) {
+    return bits_as<LaneFloats>(bits_as<LaneInts>(values) & INT32_MAX);
+}
 
-#ifdef __AVX2__
+inline LaneFloats only(LaneInts mask, LaneFloats values) {
+    return bits_as<LaneFloats>(bits_as<LaneInts>(values) & mask);
+}
 
-/// For each set of eight lanes, the permutation that moves them to the front.
-struct Packings {
-    alignas(32) int32_t lanes[256][8] = {};
+inline void share_spread(Slopes slopes, OpenRows open, const float* radius, float* shares) {
+    using Axes = float __attribute__((vector_size(kAxesAtOnce * sizeof(float))));
+    using AxisBits = int32_t __attribute__((vector_size(sizeof(Axes))));
+    const size_t skip = 1 + open.count / 16;
+    for (size_t j = 0; j < slopes.stride; j += kAxesAtOnce) {
+        auto sum = splat<Axes>(1.0F);  // so that every side is cut in the end
+        for (size_t n = 0; n < open.count; n += skip) {
+            const float* row = slopes.values + static_cast<size_t>(open.row[n]) * slopes.stride;
+            sum += bits_as<Axes>(load<AxisBits>(row + j) & INT32_MAX) / open.spread[n];
+        }
+        store(shares + j, sum * load<Axes>(radius + j));
+    }
+}
 
-    constexpr Packings() {
-        for (unsigned set = 0; set < 256; ++set) {
-            size_t count = 0;
-            for (unsigned lane = 0; lane < 8; ++lane) {
-                if (((set >> lane) & 1U) != 0) lanes[set][count++] = static_cast<int32_t>(lane);
+inline void cut_shifts(Slopes slopes, OpenRows open, Cuts cuts, float* shifts) {
+    for (size_t i = 0; i < open.count; i += kSetLanes) {
+        const float* rows[kSetLanes];
+        for (size_t lane = 0; lane < kSetLanes; ++lane) {
+            rows[lane] = slopes.values + static_cast<size_t>(open.row[i + lane]) * slopes.stride;
+        }
+        for (size_t c = 0; c < kCuts; ++c) {
+            LaneFloats slope{};
+#pragma GCC unroll 8
+            for (size_t lane = 0; lane < kSetLanes; ++lane) slope[lane] = rows[lane][cuts.axis[c]];
+            store(shifts + c * padded(open.count) + i, slope * cuts.step[c]);
+        }
+    }
+}
+
+inline size_t enter_part(OpenRows open, const float* shifts, size_t part, OpenRows& inner,
+                         int32_t* wrong_rows) {
+    const OpenRows to = inner;
+    size_t n_open = 0;
+    size_t n_wrong = 0;
+    for (size_t i = 0; i < open.count; i += kSetLanes) {
+        auto middle = load<LaneFloats>(open.middle + i);
+        auto spread = load<LaneFloats>(open.spread + i);
+        for (size_t c = 0; c < kCuts; ++c) {
+            const auto shift = load<LaneFloats>(shifts + c * padded(open.count) + i);
+            middle += shift * (2 * static_cast<float>((part >> c) & 1U) - 1);
+            spread -= size_of(shift);
+        }
+        const auto row = load<LaneInts>(open.row + i);
+        const LaneInts present = lanes_below(open.count - i);
+        const unsigned wrong = set_of((middle <= -spread) & present);
+        store(wrong_rows + n_wrong, packed(row, wrong));
+        n_wrong += kPackings.count[wrong];
+
+        const unsigned still_open = set_of((size_of(middle) < spread) & present);
+        store(to.middle + n_open, packed(middle, still_open));
+        store(to.spread + n_open, packed(spread, still_open));
+        store(to.row + n_open, packed(row, still_open));
+        n_open += kPackings.count[still_open];
+    }
+    inner.count = n_open;
+    return n_wrong;
+}
+
+/// Lists the places of the rows that are likely to be wrong at the centre of some part.
+inline size_t list_suspects(OpenRows open, int32_t* places) {
+    size_t count = 0;
+    for (size_t i = 0; i < open.count; i += kSetLanes) {
+        const LaneInts low =
+            load<LaneFloats>(open.middle + i) < 0.2F * load<LaneFloats>(open.spread + i);
+        const unsigned set = set_of(low & lanes_below(open.count - i));
+        store(places + count, load<LaneInts>(kPackings.lanes[set]) + static_cast<int32_t>(i));
+        count += kPackings.count[set];
+    }
+    return count;
+}
+
+/// How far the sum of factor * index can fall along `Axes` axes of a part, from `first_axis` on.
+template <size_t Axes>
+LaneFloats greatest_fall(Slopes slopes, const int32_t* rows, size_t count, const float* factors,
+                         const float* radius, size_t first_axis) {
+    LaneFloats sums[Axes] = {};
+    for (size_t n = 0; n < count; ++n) {
+        const float* row =
+            slopes.values + static_cast<size_t>(rows[n]) * slopes.stride + first_axis;
+        const auto factor = load<LaneFloats>(factors + n * kSetLanes);
+#pragma GCC unroll 8
+        for (size_t j = 0; j < Axes; ++j) sums[j] += factor * row[j];
+    }
+    LaneFloats fall{};
+#pragma GCC unroll 8
+    for (size_t j = 0; j < Axes; ++j) fall += radius[first_axis + j] * size_of(sums[j]);
+    return fall;
+}
+
+/// A row with index v >= low loses at least weight * v / low, and so any share of that. Summed over
+/// the rows that are wrong at the centre, the slopes of these planes mostly cancel. Rows that are
+/// barely wrong add slope but no height, so they get a small share. Each part has a lane.
+inline void bound_parts(Slopes slopes, OpenRows open, Cuts cuts, const float* radius,
+                        PartScratch scratch, float* bounds) {
+    constexpr float kRamp = 3.5F;
+    const auto one = splat<LaneFloats>(1.0F);
+    const size_t count = list_suspects(open, scratch.places);
+    const float drift = static_cast<float>(count + slopes.stride + 16) * 0x1p-22F;
+    for (size_t first = 0; first < kParts; first += kSetLanes) {
+        LaneFloats steps[kCuts];
+        for (size_t c = 0; c < kCuts; ++c) {
+            const LaneInts up =
+                (load<LaneInts>(kLaneNumbers<int32_t> + first) >> static_cast<int32_t>(c)) & 1;
+            steps[c] = cuts.step[c] * __builtin_convertvector(2 * up - 1, LaneFloats);
+        }
+        LaneFloats height{};
+        for (size_t n = 0; n < count; ++n) {
+            const int32_t place = scratch.places[n];
+            const auto row = static_cast<size_t>(open.row[place]);
+            scratch.rows[n] = open.row[place];
+            auto middle = splat<LaneFloats>(open.middle[place]);
+            auto spread = splat<LaneFloats>(open.spread[place]);
+            for (size_t c = 0; c < kCuts; ++c) {
+                const LaneFloats shift =
+                    steps[c] * slopes.values[row * slopes.stride + cuts.axis[c]];
+                middle += shift;
+                spread -= size_of(shift);
             }
+            const LaneFloats rate = -1 / (spread + size_of(middle));  // 1 / low, where it counts
+            const LaneFloats depth = middle * rate;
+            const LaneFloats ramp = kRamp * depth;
+            const LaneFloats share =
+                slopes.weights[row] * only(middle < 0, ramp < one ? ramp : one);
+            const LaneInts unsettled = middle > -spread;
+            height += share * ((unsettled ? depth : one) - drift);
+            store(scratch.factors + n * kSetLanes, only(unsettled, share * rate));
         }
-    }
-};
-inline constexpr Packings kPackings;
-
-/// Reads and writes up to eight entries past the counts.
-inline int32_t halve_box(const OpenRows& parent, const float* slopes, size_t stride, float cut,
-                         OpenRows& child) {
-    const OpenRows from = parent;
-    const OpenRows to = child;
-    AxisInts lost{};
-    size_t kept = 0;
-    for (size_t i = 0; i < from.count; i += 8) {
-        const auto slope = [&](size_t lane) {
-            return slopes[static_cast<size_t>(from.row[i + lane]) * stride];
-        };
-        const AxisFloats shift = cut * AxisFloats{slope(0), slope(1), slope(2), slope(3),
-                                                  slope(4), slope(5), slope(6), slope(7)};
-        const AxisFloats high = load<AxisFloats>(from.high + i) - _mm256_max_ps(shift, __m256{});
-        const AxisFloats low = load<AxisFloats>(from.low + i) - _mm256_min_ps(shift, __m256{});
-        const auto weight = load<AxisInts>(from.weight + i);
-        const auto row = load<AxisInts>(from.row + i);
-        const AxisInts present =
-            AxisInts{0, 1, 2, 3, 4, 5, 6, 7} < static_cast<int32_t>(from.count - i);
-        lost += weight & present & (high < 0);
-
-        const int open = _mm256_movemask_ps(bits_as<__m256>((high >= 0) & (low < 0) & present));
-        const auto packing = load<__m256i>(kPackings.lanes[open]);
-        const auto pack = [&](auto* target, auto values) {
-            store(target + kept, _mm256_permutevar8x32_ps(bits_as<__m256>(values), packing));
-        };
-        pack(to.high, high);
-        pack(to.low, low);
-        pack(to.weight, weight);
-        pack(to.row, row);
-        kept += static_cast<size_t>(__builtin_popcount(static_cast<unsigned>(open)));
-    }
-    child.count = kept;
-    return lost[0] + lost[1] + lost[2] + lost[3] + lost[4] + lost[5] + lost[6] + lost[7];
-}
-
-#else
-
-inline int32_t halve_box(const OpenRows& parent, const float* slopes, size_t stride, float cut,
-                         OpenRows& child) {
-    int32_t lost = 0;
-    size_t kept = 0;
-    for (size_t i = 0; i < parent.count; ++i) {
-        const float shift = cut * slopes[static_cast<size_t>(parent.row[i]) * stride];
-        const float rise = 0.5F * (shift + __builtin_fabsf(shift));  // max(shift, 0), unbranched
-        const float high = parent.high[i] - rise;
-        const float low = parent.low[i] - (shift - rise);
-        child.high[kept] = high;
-        child.low[kept] = low;
-        child.weight[kept] = parent.weight[i];
-        child.row[kept] = parent.row[i];
-        kept += static_cast<size_t>(high >= 0) & static_cast<size_t>(low < 0);
-        lost += static_cast<int32_t>(high < 0) * parent.weight[i];
-    }
-    child.count = kept;
-    return lost;
-}
-
-#endif
-
-/// A row with index v in [low, high] loses at least weight * v / low, and so any share of that.
-/// Summed over the rows that are wrong at the centre, the slopes of these planes mostly cancel.
-/// Rows that are barely wrong add slope but no height, so they get a small share.
-inline float plane_below(const OpenRows& open, const float* slopes, size_t stride,
-                         const float* radius, float slack, float* factors, float* rise) {
-    constexpr size_t kVectors = kAxesAtOnce / kAxisLanes;  // the same eight sums in every variant
-    constexpr int32_t kLaneNumbers[] = {0, 1, 2, 3, 4, 5, 6, 7};
-    const float drift = static_cast<float>(open.count + stride + 16) * 0x1p-22F;
-    constexpr float kRamp = 8;
-    const auto whole = splat<AxisFloats>(1.0F);
-    AxisFloats heights[kVectors] = {};
-    for (size_t first = 0; first < open.count; first += kAxesAtOnce) {
-        for (size_t v = 0; v < kVectors; ++v) {
-            const size_t i = first + v * kAxisLanes;
-            const auto low = load<AxisFloats>(open.low + i);
-            const AxisFloats rate = 1 / low;
-            const AxisFloats depth =
-                (0.5F * (load<AxisFloats>(open.high + i) + low) + slack) * rate;
-            const AxisInts counts = (depth > 0) & (load<AxisInts>(kLaneNumbers + v * kAxisLanes) <
-                                                   static_cast<int32_t>(open.count - first));
-            const AxisFloats share = kRamp * depth < whole ? kRamp * depth : whole;
-            const AxisFloats weight =
-                share * __builtin_convertvector(load<AxisInts>(open.weight + i), AxisFloats);
-            heights[v] += bits_as<AxisFloats>(bits_as<AxisInts>(weight * (depth - drift)) & counts);
-            store(factors + i, bits_as<AxisInts>(weight * rate) & counts);
+        for (size_t axis = 0; axis < slopes.stride; axis += 2 * kAxesAtOnce) {
+            height -= axis + kAxesAtOnce < slopes.stride
+                          ? greatest_fall<2 * kAxesAtOnce>(slopes, scratch.rows, count,
+                                                           scratch.factors, radius, axis)
+                          : greatest_fall<kAxesAtOnce>(slopes, scratch.rows, count, scratch.factors,
+                                                       radius, axis);
         }
+        store(bounds + first, only(height > 0, height));
     }
-    for (size_t axis = 0; axis < stride; axis += kAxisLanes) {
-        const auto term = [&](size_t i) {
-            return factors[i] *
-                   load<AxisFloats>(slopes + static_cast<size_t>(open.row[i]) * stride + axis);
-        };
-        AxisFloats sum{};
-        for (size_t i = 0; i < open.count; i += 4) {
-            sum += (term(i) + term(i + 1)) + (term(i + 2) + term(i + 3));
-        }
-        store(rise + axis, sum * load<AxisFloats>(radius + axis));
-    }
-    const auto lane = [&](size_t n) { return heights[n / kAxisLanes][n % kAxisLanes]; };
-    return ((lane(0) + lane(4)) + (lane(2) + lane(6))) +
-           ((lane(1) + lane(5)) + (lane(3) + lane(7)));
 }
 
 }  // namespace twosms::TWOSMS_VARIANT

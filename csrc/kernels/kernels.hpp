@@ -11,6 +11,8 @@ namespace twosms {
 
 /// Candidates scored in one call.
 inline constexpr size_t kTile = 16;
+/// Up to this many columns, the scoring loops are unrolled.
+inline constexpr size_t kUnrolledDim = 8;
 /// Arrays of rows are padded to a multiple of this, so that no loop has a remainder.
 inline constexpr size_t kPad = 16;
 /// An integer weight is `(coarse << kFineBits) + fine`, so that both parts sum in 32-bit lanes.
@@ -30,17 +32,46 @@ struct ScoreRows {
     int64_t sign_of_zero;
 };
 
-/// The rows whose sign a box leaves open, with the range of each one's index over the box.
+/// The rows whose sign a box leaves open. Over the box, a row's index is within `spread` of
+/// `middle`, and at the centre it is at most `middle`.
 struct OpenRows {
     size_t count;
-    float* high;
-    float* low;
-    int32_t* weight;
+    float* middle;
+    float* spread;
     int32_t* row;
 };
 
+/// A box is halved this many times at once, which gives `kParts` parts.
+inline constexpr size_t kCuts = 3;
+inline constexpr size_t kParts = 1U << kCuts;
+
+/// Cut c moves the centre of a part by `step[c]` along `axis[c]`: up if bit c of the part's number
+/// is set, and else down.
+struct Cuts {
+    size_t axis[kCuts];
+    float step[kCuts];
+};
+
 /// The table of slopes has a multiple of this many columns.
-inline constexpr size_t kAxesAtOnce = 8;
+inline constexpr size_t kAxesAtOnce = 4;
+
+/// All rows, in single precision.
+struct Slopes {
+    size_t stride;
+    const float* values;  ///< a row every `stride`
+    const float* weights;
+};
+
+/// Room for an entry for each open row and a vector more, and for kParts times that in `factors`.
+struct PartScratch {
+    int32_t* places;
+    int32_t* rows;
+    float* factors;
+};
+
+/// `most_violated` takes a multiple of the first number of rows, up to the second.
+inline constexpr size_t kPricedAtOnce = 32;
+inline constexpr size_t kMostPriced = 1024;
 
 /// Weighted rows stored by column: column j starts at `values + j * count`, and count is padded.
 struct Columns {
@@ -96,21 +127,33 @@ struct Kernels {
     void (*score_tile)(const ScoreRows& rows, const double* exact, const float* rough,
                        int64_t* sums);
 
-    /// Writes the rows still open once one side of the box has moved inwards. `slopes` points at
-    /// the moved axis, and `cut` is the distance: positive if the upper side moves. Returns the
-    /// weight of the rows that this settles as wrong.
-    int32_t (*halve_box)(const OpenRows& parent, const float* slopes, size_t stride, float cut,
-                         OpenRows& child);
+    /// Adds to the sums as `score_tile` writes them, for many tiles and up to kUnrolledDim columns.
+    /// The rough candidates are scaled so that the sign of any product beyond 2 in size is sure.
+    void (*score_tiles)(const ScoreRows& rows, size_t tiles, const double* exact,
+                        const float* rough, int64_t* sums);
 
-    /// A plane below the loss of the open rows over their box. Returns its height at the centre,
-    /// and writes how far it rises along each axis. `slack` bounds the error of the rows' ranges;
-    /// `factors` is scratch space.
-    float (*plane_below)(const OpenRows& open, const float* slopes, size_t stride,
-                         const float* radius, float slack, float* factors, float* rise);
+    /// How much of the spread of a sample of the open rows each side of their box makes up.
+    void (*share_spread)(Slopes slopes, OpenRows open, const float* radius, float* shares);
 
-    /// moved = index + step * column. Returns the weight of its negative entries.
-    int32_t (*try_step)(size_t count, const float* index, const float* column, float step,
-                        const int32_t* weights, float* moved);
+    /// A bound on the loss of the open rows in each part of their box. `radius` is that of a part.
+    void (*bound_parts)(Slopes slopes, OpenRows open, Cuts cuts, const float* radius,
+                        PartScratch scratch, float* bounds);
+
+    /// Writes how far each cut moves the index of each open row: kCuts x padded(open.count).
+    void (*cut_shifts)(Slopes slopes, OpenRows open, Cuts cuts, float* shifts);
+
+    /// Writes the rows that one part leaves open, and those that it settles as wrong. Returns the
+    /// number of the latter.
+    size_t (*enter_part)(OpenRows open, const float* shifts, size_t part, OpenRows& inner,
+                         int32_t* wrong_rows);
+
+    /// Divides column `slot` of edges (dim x width) by its rate, and takes it from each other
+    /// column that column's rate times. The width is a multiple of eight.
+    void (*pivot)(size_t dim, size_t width, const double* rates, size_t slot, double* edges);
+
+    /// The row with about the largest urgency * (1/4 - row . point), or `count` if none is
+    /// positive. Each block holds kPricedAtOnce rows by column, and then their urgencies.
+    size_t (*most_violated)(const float* blocks, size_t count, size_t dim, const float* point);
 
     /// index = rows . coef
     void (*project)(const Columns& rows, const double* coef, double* index);

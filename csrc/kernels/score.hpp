@@ -11,6 +11,10 @@ namespace twosms::TWOSMS_VARIANT {
 inline constexpr size_t kBlock = 256;  // its fine weights sum to less than 2^31
 inline constexpr size_t kTileVectors = kTile / kFloats;
 
+inline int64_t weight_of(const ScoreRows& rows, size_t i) {
+    return rows.coarse[i] * (int64_t{1} << kFineBits) + (rows.fine != nullptr ? rows.fine[i] : 0);
+}
+
 inline void add_exact_block(const ScoreRows& rows, size_t first, size_t last, const double* coefs,
                             int64_t* sums) {
     for (size_t c = 0; c < kTile; c += kDoubles) {
@@ -20,8 +24,7 @@ inline void add_exact_block(const ScoreRows& rows, size_t first, size_t last, co
             for (size_t j = 0; j < rows.dim; ++j) {
                 index += rows.exact[i * rows.dim + j] * load<Doubles>(coefs + j * kTile + c);
             }
-            const int64_t weight = rows.coarse[i] * (int64_t{1} << kFineBits) +
-                                   (rows.fine != nullptr ? rows.fine[i] : 0);
+            const int64_t weight = weight_of(rows, i);
             sum += ((index > 0) & weight) - ((index < 0) & weight) +
                    ((index == 0) & (weight * rows.sign_of_zero));
         }
@@ -97,19 +100,6 @@ void score_tile(const ScoreRows& rows, const double* exact, const float* rough, 
         const size_t last = first + kBlock < rows.count ? first + kBlock : rows.count;
         if (!add(rows, first, last, rough, sums)) add_exact_block(rows, first, last, exact, sums);
     }
-}
-
-inline int32_t try_step(size_t count, const float* index, const float* column, float step,
-                        const int32_t* weights, float* moved) {
-    Ints lost{};
-    for (size_t i = 0; i < count; i += kFloats) {
-        const Floats value = load<Floats>(index + i) + step * load<Floats>(column + i);
-        store(moved + i, value);
-        lost += (bits_as<Ints>(value) >> 31) & load<Ints>(weights + i);
-    }
-    int32_t sum = 0;
-    for (size_t lane = 0; lane < kFloats; ++lane) sum += lost[lane];
-    return sum;
 }
 
 }  // namespace twosms::TWOSMS_VARIANT

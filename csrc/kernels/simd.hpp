@@ -21,6 +21,9 @@ using Ints = int32_t __attribute__((vector_size(kBytes)));
 using Doubles = double __attribute__((vector_size(kBytes)));
 using Longs = int64_t __attribute__((vector_size(kBytes)));
 
+template <class T>
+inline constexpr T kLaneNumbers[] = {0, 1, 2, 3, 4, 5, 6, 7, 8, 9, 10, 11, 12, 13, 14, 15};
+
 template <class V, class T>
 V load(const T* from) {
     V vector;
@@ -45,14 +48,15 @@ To bits_as(From vector) {
 }
 
 /// a * b + c, fused where that is faster. Only for results that tolerate either rounding.
-inline Floats rough_multiply_add(Floats a, Floats b, Floats c) {
+template <class V>
+V rough_multiply_add(V a, V b, V c) {
 #ifdef __AVX512F__
-    return _mm512_fmadd_ps(a, b, c);
-#elif defined(__FMA__) && TWOSMS_VECTOR_BYTES == 32
-    return _mm256_fmadd_ps(a, b, c);
-#else
-    return a * b + c;
+    if constexpr (sizeof(V) == 64) return _mm512_fmadd_ps(a, b, c);
 #endif
+#if defined(__AVX2__) && defined(__FMA__)
+    if constexpr (sizeof(V) == 32) return _mm256_fmadd_ps(a, b, c);
+#endif
+    return a * b + c;
 }
 
 /// The weight, negated in the lanes where the sign bit is set. Lanes that are zero may give zero.

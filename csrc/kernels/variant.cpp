@@ -5,15 +5,21 @@
 #include "kernels/matching.hpp"
 #include "kernels/score.hpp"
 #include "kernels/smooth.hpp"
+#include "kernels/subsets.hpp"
+#include "kernels/vertices.hpp"
 
 namespace twosms::TWOSMS_VARIANT {
 
 extern const Kernels table = {
     .name = TWOSMS_VARIANT_NAME,
-    .score_tile = score_tile<8>,
-    .halve_box = halve_box,
-    .plane_below = plane_below,
-    .try_step = try_step,
+    .score_tile = score_tile<kUnrolledDim>,
+    .score_tiles = score_tiles<kUnrolledDim>,
+    .share_spread = share_spread,
+    .bound_parts = bound_parts,
+    .cut_shifts = cut_shifts,
+    .enter_part = enter_part,
+    .pivot = pivot,
+    .most_violated = most_violated,
     .project = project,
     .smooth_sign = smooth_sign,
     .moments = moments,

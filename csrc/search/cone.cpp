@@ -10,7 +10,6 @@ namespace {
 
 using Status = ConePoint::Status;
 constexpr double kInfinity = std::numeric_limits<double>::infinity();
-constexpr double kNoMargin = 3e-11;
 
 /// Finds the point nearest to a start with row . point >= floor for every row, by the dual
 /// active-set method of Goldfarb and Idnani (1983).

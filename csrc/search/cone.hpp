@@ -7,10 +7,13 @@
 
 namespace twosms {
 
+/// A cone counts as empty if no unit point has a margin above this.
+inline constexpr double kNoMargin = 3e-11;
+
 struct ConePoint {
     enum class Status : uint8_t {
         found,
-        empty,    ///< no unit point has a margin above 3e-11, and `conflict` proves it
+        empty,    ///< `conflict` shows why
         unknown,  ///< rounding prevented either answer
     };
     Status status = Status::unknown;

@@ -16,8 +16,8 @@ Problem restrict_to(const Problem& problem, const Matrix& basis) {
     return {rows, problem.weights};
 }
 
-Flats::Verdict Flats::examine(std::span<const int32_t> open, Values centre, Ticks lost, Best& best,
-                              Meter& meter) {
+bool Flats::finish(std::span<const int32_t> open, Values centre, Ticks lost, Best& best,
+                   Meter& meter) {
     std::vector<int32_t> key(open.begin(), open.end());
     auto known = solved_.find(key);
     meter.add(200 + 4 * open.size());
@@ -33,14 +33,14 @@ Flats::Verdict Flats::examine(std::span<const int32_t> open, Values centre, Tick
         Solved solved{
             .basis = row_space(rows), .best = best.branch(lost), .limit = best.limit() - lost};
         meter.add(1000 + 2 * rows.cols * rows.data.size());
-        if (solved.basis.rows == problem_.dim()) return Verdict::full_rank;
+        if (solved.basis.rows == problem_.dim()) return false;
         const Problem smaller = restrict_to({rows, weights}, solved.basis);
-        if (!prove(smaller, solved.best, meter).finished) return Verdict::undecided;
+        if (!prove(smaller, solved.best, meter).finished) return false;
         known = solved_.insert_or_assign(std::move(key), std::move(solved)).first;
     }
     const Solved& solved = known->second;
-    if (lost + solved.best.loss() > best.limit()) return Verdict::finished;
-    return offer_cells(solved, open, centre, best, meter) ? Verdict::finished : Verdict::undecided;
+    return lost + solved.best.loss() > best.limit() ||
+           offer_cells(solved, open, centre, best, meter);
 }
 
 // Every cell of the smaller problem touches the flat. So if some point of the flat signs the other

@@ -14,17 +14,11 @@ Problem restrict_to(const Problem& problem, const Matrix& basis);
 
 class Flats {
   public:
-    enum class Verdict : uint8_t {
-        full_rank,  ///< the rows meet in no flat
-        finished,   ///< the box holds nothing better than what has been offered
-        undecided,
-    };
-
     explicit Flats(const Problem& problem) : problem_(problem) {}
 
     /// Solves the open rows of the box with this centre, whose other rows have lost `lost`.
-    Verdict examine(std::span<const int32_t> open, Values centre, Ticks lost, Best& best,
-                    Meter& meter);
+    /// Returns true if they meet in a flat, and the box holds nothing better than has been offered.
+    bool finish(std::span<const int32_t> open, Values centre, Ticks lost, Best& best, Meter& meter);
 
   private:
     /// The best cells around a flat, among those with a loss up to `limit`.

@@ -2,18 +2,19 @@
 
 #include <algorithm>
 #include <atomic>
+#include <numeric>
 
-#include "search/anneal.hpp"
 #include "search/cone.hpp"
+#include "search/costs.hpp"
+#include "search/explore.hpp"
 #include "search/proof.hpp"
 #include "search/ties.hpp"
+#include "search/walk.hpp"
 #include "support/checks.hpp"
 #include "support/linalg.hpp"
 
 namespace twosms {
 namespace {
-
-constexpr size_t kAnnealFrom = 6;  // dimensions
 
 Vector first_guess(const Prepared& prepared, const Problem& problem) {
     if (prepared.walls().rows > 0) {
@@ -27,12 +28,12 @@ Vector first_guess(const Prepared& prepared, const Problem& problem) {
     return max_abs(mean) > 0 ? mean : generic_direction(problem.dim());
 }
 
-/// A budget that could not even halve each axis twice will hardly yield a proof. Most of it is
-/// then saved; the rest gives a bound, and settles the problems with very few wrong rows.
-Work worth_spending(const Problem& problem, Work budget) {
-    const auto dim = static_cast<double>(problem.dim());
-    const double least = 2 * dim * std::pow(4, dim - 1) * static_cast<double>(200 + problem.size());
-    return least > static_cast<double>(budget) ? budget / 10 : budget;
+/// The work on good points that is enough for this size of problem, within what is allowed.
+Work worth_exploring(const Problem& problem, double allowed, const Runner& runner) {
+    const auto enough =
+        static_cast<double>(8 * problem.dim() * problem.dim() * shortest_walk(problem));
+    const double half_the_time = std::max(0.0, 5e8 * runner.seconds_left());
+    return static_cast<Work>(std::min({enough, allowed, half_the_time}));
 }
 
 /// Finds a good point, and then proves or improves it. Returns a lower bound on the loss.
@@ -45,14 +46,33 @@ Ticks search(const Problem& problem, Best& best, const Solver& solver, const Run
     }
     if (!solver.prove && dim > 1) return 0;
 
-    const bool hard = dim >= kAnnealFrom && best.loss() > 0;
-    const size_t steps = 10 * std::min<size_t>(problem.size(), 3000) * std::min<size_t>(dim, 30);
-    if (hard) anneal(problem, best, 4, steps * std::min<size_t>(dim, 10) / 40, runner);
-    Meter meter(worth_spending(problem, solver.budget), runner, listener);
+    // A proof far beyond its budget gets a tenth of it, for the sake of a bound.
+    const auto budget = static_cast<double>(solver.budget);
+    const double forecast =
+        proof_work(problem, static_cast<double>(best.loss()) / weight_of_wrong_row(problem, best));
+    const bool hopeless = solver.budget < kNoBudget && forecast > 20 * budget;
+    Meter meter(hopeless ? solver.budget / 10 : solver.budget, runner, listener);
     meter.report(best.loss(), 0);
+    if (dim > 2 && best.loss() > 0) {  // a proof is the quicker for a good point to beat
+        explore(problem, best, worth_exploring(problem, std::min(forecast, budget) / 16, runner),
+                runner);
+    }
     const Proof proof = prove(problem, best, meter);
-    if (proof.bound < best.loss() && dim > 2) anneal(problem, best, 8, 16 * steps, runner);
+    if (dim > 2 && proof.bound < best.loss()) {
+        meter.report(best.loss(), proof.bound);
+        const double allowed = 5e7 + budget * (hopeless ? 0.8 : 0.15);
+        explore(problem, best, worth_exploring(problem, allowed, runner), runner);
+    }
     return std::min(proof.bound, best.loss());
+}
+
+/// Every loss is a multiple of this.
+Ticks loss_step(const Problem& problem) {
+    Ticks step = 0;
+    for (const Ticks weight : problem.weights) {
+        if (step != 1 && weight != step) step = std::gcd(step, weight);
+    }
+    return std::max<Ticks>(step, 1);
 }
 
 /// Moves a point slightly if it lies on a row whose weights cancel, so that every row has a sign.
@@ -112,8 +132,8 @@ Solution Maximizer::operator()(Values weights, const Solver& solver, const Runne
     Best best(true);
     best.offer(problem, first_guess(prepared_, problem));
     if (steering.starts.rows > 0) offer_start(steering.starts[0], ticks.ticks, problem, best);
-    const auto score_at = [&](Ticks loss) {
-        return problem.total - 2 * loss - prepared_.wall_score();
+    const auto score_at = [&, step = loss_step(problem)](Ticks loss) {
+        return problem.total - 2 * ((loss + step - 1) / step * step) - prepared_.wall_score();
     };
     const Ticks least_loss = search(problem, best, solver, runner, [&](Ticks loss, Ticks bound) {
         if (steering.progress == nullptr) return;

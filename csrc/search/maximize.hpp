@@ -9,7 +9,6 @@
 namespace twosms {
 
 inline constexpr Work kDefaultBudget = 3'000'000'000;
-inline constexpr Work kNoBudget = Work{1} << 62U;
 
 struct Solver {
     bool prove = true;  ///< false for evolution alone

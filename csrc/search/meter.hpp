@@ -11,6 +11,8 @@ namespace twosms {
 /// One unit takes about a nanosecond.
 using Work = uint64_t;
 
+inline constexpr Work kNoBudget = Work{1} << 62U;
+
 /// Hears the least loss so far, and a bound that no loss is below.
 using Listener = std::function<void(Ticks loss, Ticks bound)>;
 

@@ -24,6 +24,17 @@ double Problem::typical_weight() const {
     return median(Vector(weights.begin(), weights.end()), 1);
 }
 
+double Problem::losable_weight(Ticks loss) const {
+    Ticks sum = 0;
+    Ticks count = 0;
+    for (const Ticks weight : weights) {
+        sum += weight <= loss ? weight : 0;
+        count += weight <= loss ? 1 : 0;
+    }
+    return count > 0 ? static_cast<double>(sum) / static_cast<double>(count)
+                     : 1 + static_cast<double>(loss);
+}
+
 Vector Problem::mean_direction() const {
     Vector mean(dim());
     for (size_t i = 0; i < size(); ++i) add_scaled(mean, static_cast<double>(weights[i]), rows[i]);

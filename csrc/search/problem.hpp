@@ -27,6 +27,9 @@ struct Problem {
     /// The median weight, which a wall does not move.
     [[nodiscard]] double typical_weight() const;
 
+    /// The mean weight of the rows that a point with this loss could lose, which leaves out walls.
+    [[nodiscard]] double losable_weight(Ticks loss) const;
+
     /// The direction of the weighted mean row: a fair first guess. It is zero if the mean is.
     [[nodiscard]] Vector mean_direction() const;
 };

@@ -1,18 +1,18 @@
 #include "search/proof.hpp"
 
 #include <algorithm>
-#include <numeric>
 
+#include "search/boxes.hpp"
 #include "search/conflicts.hpp"
-#include "search/descent.hpp"
+#include "search/costs.hpp"
+#include "search/explore.hpp"
 #include "search/flats.hpp"
 #include "search/sweep.hpp"
+#include "search/walk.hpp"
 #include "support/linalg.hpp"
 
 namespace twosms {
 namespace {
-
-constexpr size_t kBatch = 32;  // tasks between two exchanges of the best point
 
 /// Runs a proof on the axes of an orthonormal basis, and brings its points back.
 template <class Search>
@@ -26,59 +26,78 @@ Proof on_basis(const Problem& problem, const Matrix& basis, Best& best, Search s
     return proof;
 }
 
-/// Tasks in a batch see the best point as it stood when the batch began, and their findings are
-/// taken in order. That is why threads change nothing. The lowest bounds go first.
-Proof branch_and_bound(const Cube& cube, Best& best, Meter& meter) {
-    std::multimap<Ticks, Box> queue;
-    for (Box& face : cube.faces()) queue.emplace(0, std::move(face));
-    Ticks abandoned = std::numeric_limits<Ticks>::max();
-    const auto lowest_open = [&] {
-        return std::min(abandoned, queue.empty() ? abandoned : queue.begin()->first);
-    };
-    const Work startup = 10'000 + 12 * cube.problem.rows.data.size();
+/// Two trees cover the sphere, and either one's end is a proof. The one that suits the problem
+/// does most of the work. The other gets a little in case the choice is wrong, and so does the
+/// search for a better point.
+class BranchAndBound {
+  public:
+    BranchAndBound(const Problem& problem, Best& best, Meter& meter)
+        : problem_(problem),
+          best_(best),
+          meter_(meter),
+          weight_(weight_of_wrong_row(problem, best)),
+          boxes_(problem),
+          conflicts_(problem) {}
 
-    for (Work share = 8 * startup; !queue.empty() && meter.left() > 0;) {
-        meter.report(best.loss(), std::min(lowest_open(), best.loss()));
-        std::vector<Box> batch;
-        while (batch.size() < kBatch && !queue.empty()) {
-            batch.push_back(std::move(queue.extract(queue.begin()).mapped()));
+    Proof run() && {
+        // Where a proof is unlikely the bound matters, and conflicts give the better one.
+        const auto budget = static_cast<double>(meter_.left());
+        const double for_bound = proof_work(problem_, wrong_rows()) > budget ? budget / 4 : 0;
+        while (bound() <= best_.limit() && meter_.left() > 0 &&
+               (boxes_.has_work(best_) || conflicts_.has_work(best_))) {
+            meter_.report(best_.loss(), std::min(bound(), best_.loss()));
+            if (explore_if_due()) continue;
+            const double hedge = static_cast<double>(spent()) / kOneIn;
+            if (const double crowded = crowding(problem_.dim(), wrong_rows()); crowded < 1) {
+                advance(conflicts_, boxes_, hedge);
+            } else {
+                // Flats hold up boxes and not conflicts, which may then do better than forecast.
+                const double relief =
+                    std::min(1.0, 4 / (crowded * crowded)) * static_cast<double>(boxes_.on_flats());
+                advance(boxes_, conflicts_, hedge + relief + for_bound);
+            }
         }
-        const Runner runner = meter.runner().for_work(static_cast<double>(meter.spent() + startup));
-        std::vector<Meter> meters(batch.size(), Meter(meter.left() / 8, runner.serial()));
-        std::vector<Descended> results(batch.size(), {.best = best.branch()});
-        runner.for_each(batch.size(), [&](size_t n) {
-            Meter own = meters[n];  // on this thread's stack, away from its neighbours' cache lines
-            results[n] = descend(cube, std::move(batch[n]), best.branch(),
-                                 std::min(share, meter.left() / batch.size()), own);
-            meters[n] = own;
-        });
-        for (size_t n = 0; n < batch.size(); ++n) {
-            meter.add(meters[n].spent());
-            best.absorb(results[n].best);
-            for (Box& box : results[n].postponed) queue.emplace(box.lost, std::move(box));
-            for (const Box& box : results[n].abandoned) abandoned = std::min(abandoned, box.lost);
-        }
-        queue.erase(queue.upper_bound(best.limit()), queue.end());
-        share = std::max(share, std::min(meter.spent() / 8, 64 * startup));
+        return {.bound = std::min(bound(), best_.loss()), .finished = bound() > best_.limit()};
     }
-    return {.bound = std::min(lowest_open(), best.loss()),
-            .finished = lowest_open() > best.limit()};
-}
 
-/// Boxes multiply with the dimension, and conflicts with the wrong rows. Tries conflicts first
-/// where the wrong rows are the fewer.
-bool solved_by_conflicts(const Problem& problem, Best& best, Meter& meter) {
-    const auto dim = static_cast<double>(problem.dim());
-    const double wrong = static_cast<double>(best.loss()) / problem.typical_weight();
-    if (wrong > std::min(dim - 3, 12.0)) return false;
-    std::vector<int32_t> all(problem.size());
-    std::iota(all.begin(), all.end(), 0);
-    const double boxes = std::min(1e3 * std::pow(4, dim), 1e18);
-    Meter trial(std::min(meter.left() / 2, static_cast<Work>(boxes)), meter.runner());
-    const bool solved = search_conflicts(problem, all, Matrix(0, problem.dim()), 0, best, trial);
-    meter.add(trial.spent());
-    return solved;
-}
+  private:
+    static constexpr Work kOneIn = 32;  // of the work is that little
+
+    [[nodiscard]] double wrong_rows() const { return static_cast<double>(best_.loss()) / weight_; }
+    [[nodiscard]] Ticks bound() const { return std::max(boxes_.bound(), conflicts_.bound()); }
+    [[nodiscard]] Work spent() const { return boxes_.spent() + conflicts_.spent(); }
+
+    bool explore_if_due() {
+        const Work due = spent() / kOneIn;
+        if (due < std::max(2 * explored_, shortest_walk(problem_))) return false;
+        const Work work = std::min(due - explored_, meter_.left());
+        explore(problem_, best_, work, meter_.runner());
+        meter_.add(work);
+        explored_ = due;
+        return true;
+    }
+
+    /// Gives the second tree its turn once `due` covers another of its tasks.
+    template <class First, class Second>
+    void advance(First& first, Second& second, double due) {
+        const Work owed = std::max(static_cast<Work>(due), second.spent()) - second.spent();
+        if (!first.has_work(best_)) {
+            second.advance(kNoBudget, best_, meter_);
+        } else if (second.has_work(best_) && owed >= 2 * second.share()) {
+            second.advance(owed / 2, best_, meter_);
+        } else {
+            first.advance(kNoBudget, best_, meter_);
+        }
+    }
+
+    const Problem& problem_;
+    Best& best_;
+    Meter& meter_;
+    double weight_;
+    Frontier<BoxTree> boxes_;
+    Frontier<ConflictTree> conflicts_;
+    Work explored_ = 0;
+};
 
 /// Boxes are most even near the middle of a face, so the likely answer is turned to lie there.
 /// A slight tilt keeps the planes of gridded rows off the sides of the boxes.
@@ -107,10 +126,10 @@ Proof prove(const Problem& problem, Best& best, Meter& meter) {
             meter.add(problem.rows.data.size());
             best.offer(problem, std::move(point));
         }
-    } else if (!solved_by_conflicts(problem, best, meter)) {
+    } else {
         return on_basis(problem, facing_best(problem, best), best,
-                        [&](Problem turned, Best& found) {
-                            return branch_and_bound(Cube(std::move(turned)), found, meter);
+                        [&](const Problem& turned, Best& found) {
+                            return BranchAndBound(turned, found, meter).run();
                         });
     }
     return {.bound = best.loss(), .finished = true};

@@ -9,19 +9,48 @@
 namespace twosms {
 namespace {
 
+constexpr size_t kManyCandidates = 256;
+
 /// 1 / size, or zero if that is not safe. The kernel then falls back on double precision.
 double safe_inverse(double size) {
     return size > 1e-290 && size < 1e290 ? 1 / size : 0;
 }
 
-/// Writes the rough form of a tile of candidates, on the scale of the rough rows.
-void roughen(Values exact, Values column_size, std::span<float> rough) {
+/// Writes a tile of candidates by column. A short tile repeats the last candidate.
+void write_tile(MatrixView candidates, size_t first, std::span<double> tile) {
+    for (size_t c = 0; c < kTile; ++c) {
+        const Values coef = candidates[std::min(first + c, candidates.rows - 1)];
+        for (size_t j = 0; j < coef.size(); ++j) tile[j * kTile + c] = coef[j];
+    }
+}
+
+/// The largest entry of each candidate in a tile, on the scale of the rough rows.
+std::array<double, kTile> largest_entries(Values exact, Values column_size) {
     std::array<double, kTile> largest{};
     for (size_t j = 0; j < column_size.size(); ++j) {
         for (size_t c = 0; c < kTile; ++c) {
             largest[c] = std::max(largest[c], std::abs(exact[j * kTile + c] * column_size[j]));
         }
     }
+    return largest;
+}
+
+/// Writes the rough form of a tile for `score_tiles`, in which rounding moves a product by under 1.
+void magnify(Values exact, Values column_size, std::span<float> rough) {
+    std::array<double, kTile> factor = largest_entries(exact, column_size);
+    for (double& value : factor)
+        value = safe_inverse(value) * 0x1p24 / static_cast<double>(column_size.size() + 3);
+    for (size_t j = 0; j < column_size.size(); ++j) {
+        for (size_t c = 0; c < kTile; ++c) {
+            const double value = exact[j * kTile + c] * column_size[j] * factor[c];
+            rough[j * kTile + c] = factor[c] != 0 ? static_cast<float>(value) : 0;
+        }
+    }
+}
+
+/// Writes the rough form of a tile for `score_tile`.
+void roughen(Values exact, Values column_size, std::span<float> rough) {
+    const std::array<double, kTile> largest = largest_entries(exact, column_size);
     std::array<double, kTile> factor{};
     for (size_t c = 0; c < kTile; ++c) {
         // A first entry near zero is raised by less than single precision can see.
@@ -74,29 +103,46 @@ Scorer::Scorer(MatrixView rows, std::span<const Ticks> weights, Counting countin
     if (std::ranges::all_of(fine_, [](int32_t part) { return part == 0; })) fine_.clear();
 }
 
+ScoreRows Scorer::kernel_rows() const {
+    return {.count = exact_.rows,
+            .dim = exact_.cols,
+            .exact = exact_.data.data(),
+            .rough = rough_.data(),
+            .coarse = coarse_.data(),
+            .fine = fine_.empty() ? nullptr : fine_.data(),
+            .sign_of_zero = counting_ == Counting::sign ? 0 : -1};
+}
+
 void Scorer::operator()(MatrixView candidates, std::span<Ticks> scores) const {
     const size_t dim = exact_.cols;
-    const ScoreRows rows{.count = exact_.rows,
-                         .dim = dim,
-                         .exact = exact_.data.data(),
-                         .rough = rough_.data(),
-                         .coarse = coarse_.data(),
-                         .fine = fine_.empty() ? nullptr : fine_.data(),
-                         .sign_of_zero = counting_ == Counting::sign ? 0 : -1};
+    if (candidates.rows >= kManyCandidates && exact_.rows >= 8 * kTile && dim <= kUnrolledDim) {
+        score_many(candidates, scores);
+        return;
+    }
+    const ScoreRows rows = kernel_rows();
     Vector exact(dim * kTile);
     std::vector<float> rough(dim * kTile);
     for (size_t first = 0; first < candidates.rows; first += kTile) {
-        for (size_t c = 0; c < kTile; ++c) {  // a short tile repeats the last candidate
-            const Values coef = candidates[std::min(first + c, candidates.rows - 1)];
-            for (size_t j = 0; j < dim; ++j) exact[j * kTile + c] = coef[j];
-        }
+        write_tile(candidates, first, exact);
         roughen(exact, column_size_, rough);
         std::array<Ticks, kTile> sums{};
         kernels().score_tile(rows, exact.data(), rough.data(), sums.data());
-        for (size_t c = 0; c < kTile && first + c < candidates.rows; ++c) {
-            scores[first + c] = counting_ == Counting::sign ? sums[c] : (sums[c] + total_) / 2;
-        }
+        for (size_t c = 0; c < kTile && first + c < candidates.rows; ++c)
+            scores[first + c] = counted(sums[c]);
     }
+}
+
+void Scorer::score_many(MatrixView candidates, std::span<Ticks> scores) const {
+    const size_t size = exact_.cols * kTile;
+    Matrix exact(padded(candidates.rows, kTile) / kTile, size);
+    std::vector<float> rough(exact.data.size());
+    for (size_t tile = 0; tile < exact.rows; ++tile) {
+        write_tile(candidates, tile * kTile, exact[tile]);
+        magnify(exact[tile], column_size_, std::span(rough).subspan(tile * size, size));
+    }
+    std::vector<Ticks> sums(exact.rows * kTile);
+    kernels().score_tiles(kernel_rows(), exact.rows, exact.data.data(), rough.data(), sums.data());
+    for (size_t c = 0; c < scores.size(); ++c) scores[c] = counted(sums[c]);
 }
 
 Vector score(MatrixView rows, Values weights, MatrixView candidates, Counting counting,
@@ -107,7 +153,9 @@ Vector score(MatrixView rows, Values weights, MatrixView candidates, Counting co
     const TickWeights ticks = to_ticks(weights);
     const Scorer scorer(rows, ticks.ticks, counting);
     std::vector<Ticks> sums(candidates.rows);
-    const size_t share = padded(1 + (1U << 21U) / (rows.flat().size() + 1), kTile);
+    // Jobs are large enough for `score_many`, unless that would keep threads idle for long.
+    const size_t share =
+        padded(std::min(4 * kManyCandidates, 1 + (size_t{1} << 24U) / rows.flat().size()), kTile);
     const double work = 0.03 * static_cast<double>(rows.flat().size() * candidates.rows);
     runner.for_work(work).for_each((candidates.rows + share - 1) / share, [&](size_t job) {
         const size_t first = job * share;

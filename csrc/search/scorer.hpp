@@ -17,6 +17,12 @@ class Scorer {
     void operator()(MatrixView candidates, std::span<Ticks> scores) const;
 
   private:
+    void score_many(MatrixView candidates, std::span<Ticks> scores) const;
+    [[nodiscard]] ScoreRows kernel_rows() const;
+    [[nodiscard]] Ticks counted(Ticks signed_sum) const {
+        return counting_ == Counting::sign ? signed_sum : (signed_sum + total_) / 2;
+    }
+
     Counting counting_;
     Ticks total_ = 0;
     Vector column_size_;

@@ -11,6 +11,8 @@
 #include "draws/steps.hpp"
 #include "histories/moments.hpp"
 #include "kernels/dispatch.hpp"
+#include "search/boxes.hpp"
+#include "search/conflicts.hpp"
 #include "search/scorer.hpp"
 #include "support/linalg.hpp"
 #include "terms/terms.hpp"
@@ -123,9 +125,39 @@ void test_draws(const Runner& runner, Digest& digest) {
     }
 }
 
+template <class Tree>
+Best searched_by(const Problem& problem) {
+    Best best(true);
+    Meter meter(kNoBudget, Runner());
+    Frontier<Tree> frontier(problem);
+    while (frontier.has_work(best)) frontier.advance(kNoBudget, best, meter);
+    expect(frontier.bound() > best.limit(), "a tree left a region undecided");
+    return best;
+}
+
+/// Each tree alone, with no good point to start from, finds the same best cells as the other.
+void test_trees() {
+    Random random(5);
+    for (size_t round = 0; round < 18; ++round) {
+        const size_t dim = 3 + round % 3;
+        const Matrix rows =
+            noisy_rows(round == 3 ? 600 : 60 + 5 * round, dim, round % 2 == 0, random);
+        Vector weights(rows.rows, 1.0);
+        if (round % 4 > 1) std::ranges::generate(weights, [&] { return 1 + random.bell(); });
+        const Prepared prepared(rows, Matrix(0, dim), Coordinates::whitened);
+        const Problem problem(prepared.rows(), prepared.merge(prepared.ticks(weights).ticks));
+        const Best boxes = searched_by<BoxTree>(problem);
+        const Best conflicts = searched_by<ConflictTree>(problem);
+        const auto same_cell = [](const auto& a, const auto& b) { return a.first == b.first; };
+        expect(boxes.loss() == conflicts.loss() &&
+                   std::ranges::equal(boxes.cells(), conflicts.cells(), same_cell),
+               "boxes and conflicts disagree");
+    }
+}
+
 void test_interruption() {
     Random random(3);
-    const Matrix rows = noisy_rows(300, 14, false, random);
+    const Matrix rows = noisy_rows(3000, 14, false, random);
     const Vector ones(rows.rows, 1.0);
     const Runner runner(3, [] { throw std::range_error("stop"); });
     try {
@@ -204,6 +236,7 @@ uint64_t digest_of_tests(size_t threads) {
 }  // namespace
 
 int main() try {
+    test_trees();
     test_interruption();
     test_c_interface();
     const uint64_t digest = digest_of_tests(1);

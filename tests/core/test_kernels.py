@@ -36,6 +36,26 @@ def test_sign_and_indicator_sums(variant, seed, m, k, p, gridded):
     np.testing.assert_allclose(indicators, (indices > 0) @ weights, rtol=0, atol=1e-10)
 
 
+@pytest.mark.parametrize("k", [1, 2, 5, 8, 9])
+@pytest.mark.parametrize("gridded", [False, True])
+def test_hundreds_of_candidates_score_as_they_do_one_by_one(variant, k, gridded):
+    rng = np.random.default_rng(k)
+    rows, coefs = rng.standard_normal((203, k)), rng.standard_normal((301, k))
+    if gridded:
+        rows, coefs = rows.round(1), coefs.round()
+    else:  # each of these rows has one candidate too near its plane for single precision
+        near = coefs[:100] / np.linalg.norm(coefs[:100], axis=1)[:, None]
+        margins = rng.standard_normal(100) * 10.0 ** rng.integers(-12, -5, 100)
+        rows[:100] -= near * ((rows[:100] * near).sum(axis=1) - margins)[:, None]
+    units = 10.0 ** rng.integers(-6, 7, k)
+    rows, coefs, weights = rows * units, coefs / units, rng.standard_normal(203)
+    indices = np.array([twins.index(rows, coef) for coef in coefs])
+    signs = twosms.score(rows, coefs, weights)
+    indicators = _core.score(rows, weights, coefs, True, 1)
+    np.testing.assert_allclose(signs, np.sign(indices) @ weights, rtol=0, atol=1e-10)
+    np.testing.assert_allclose(indicators, (indices > 0) @ weights, rtol=0, atol=1e-10)
+
+
 @pytest.mark.parametrize("margin", [1e-6, 1e-7, 1e-8, 1e-11, 1e-14])
 def test_signs_too_fine_for_single_precision(variant, margin):
     rng = np.random.default_rng(1)

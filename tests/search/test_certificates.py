@@ -54,6 +54,24 @@ def test_the_proof_alone_finds_the_maximum():
         assert found[3]
 
 
+def test_many_wrong_rows_with_dummies_equal_enumeration():
+    """These go to the boxes, which meet flats wherever a dummy's rows or the others vanish."""
+    for seed in range(24):
+        rng = np.random.default_rng(seed)
+        m, k = (260, 3) if seed % 2 else (70, 4)
+        rows = rng.integers(-20, 21, (m, k)).astype(float)
+        rows[:, 2:] = np.sign(rows[:, 2:]) * (rng.random((m, k - 2)) < rng.uniform(0.1, 0.7))
+        weights = rng.integers(1, 4, m).astype(float) if seed % 3 else np.ones(m)
+        assert_proved(rows, weights, twins.enumerated_maximum(rows, weights), seed)
+
+
+def test_a_bound_is_a_score_that_whole_weights_can_make():
+    rows = noisy_rows(301, 6, seed=0)
+    found = maximize_score(rows, np.full(301, 3), BranchAndBound(3 * 10**6))
+    assert found.score < found.upper_bound < 903
+    assert (903 - found.upper_bound) % 6 == 0
+
+
 def test_weights_of_very_different_sizes():
     for seed in range(100):
         rows, weights = integer_problem(seed, dimensions=(3, 4))
