@@ -1,4 +1,4 @@
-"""How many regressors are proved within one second, for each number of rows."""
+"""How many regressors are certified within one second, for each number of rows."""
 
 import math
 import statistics
@@ -31,11 +31,11 @@ def frontier(m):
     return reached
 
 
-# A few hundred rows can all be signed rightly once there are many regressors, which needs no proof.
-@pytest.mark.parametrize(
-    ("m", "target"), [(1000, None), (2800, 8), (20_000, None), (100_000, None)]
-)
+# The design has ever fewer wrong rows as regressors are added, so small samples have no frontier.
+@pytest.mark.parametrize(("m", "target"), [(2800, 8), (20_000, None), (100_000, None)])
 def bench_frontier(m, target, measure, report):
     k, seconds = measure(lambda: frontier(m), rounds=1).value
     goal = {"target": f"{target} regressors", "met": k >= target} if target else {}
-    report(f"proved in one second, {m:,} rows", duration(seconds), result=f"{k} regressors", **goal)
+    report(
+        f"certified in one second, {m:,} rows", duration(seconds), result=f"{k} regressors", **goal
+    )

@@ -43,7 +43,7 @@ def bench_score(measure, report):
     np.testing.assert_allclose(ours.value, exact.value, atol=1e-8)
 
     row = partial(report, f"score, {M:,} × {K} rows, {CANDIDATES:,} candidates")
-    for name, theirs, target in [("NumPy", exact, 6), ("NumPy, rounded to float32", single, None)]:
+    for name, theirs, target in [("NumPy", exact, 8), ("NumPy, rounded to float32", single, None)]:
         ratio = speedup(ours.seconds, theirs.seconds, target)
         row(duration(ours.seconds), f"{name}, best blocks", duration(theirs.seconds), **ratio)
 

@@ -19,13 +19,14 @@ PEERS = {
 
 
 def our_search(rows):
-    return timed(lambda: twosms.maximize_score(rows, n_threads=1))
+    return timed(lambda: twosms.maximize_score(rows, n_threads=1, progress=False))
 
 
 @pytest.mark.parametrize("k", [10, 20])
 def bench_heuristic(k, measure, report, pytestconfig):
     count = pytestconfig.getoption("samples") or 3
-    samples = [rows_of_shape(M, k, seed) for seed in range(count)]
+    flips = np.where(np.arange(M) % 10 == 0, -1, 1)[:, None]  # too many wrong rows for a proof
+    samples = [flips * rows_of_shape(M, k, seed) for seed in range(count)]
     ours = measure(lambda: [our_search(rows) for rows in samples], rounds=1).value
     scores = np.array(
         [score(rows, run.value.coef) for rows, run in zip(samples, ours, strict=True)]

@@ -1,4 +1,4 @@
-"""The proved maximum against a mixed-integer program, on Horowitz's commuters."""
+"""The certified maximum against a mixed-integer program, on Horowitz's commuters."""
 
 import peers
 from problems import horowitz_rows, score
@@ -16,7 +16,7 @@ def bench_horowitz(measure, report, pytestconfig):
     seconds, (coef, proved) = peers.integer_program(rows, pytestconfig.getoption("milp_seconds"))
     found = "nothing" if coef is None else f"{score(rows, coef):.0f}"
     report(
-        "proved maximum, Horowitz's 842 trips",
+        "certified maximum, Horowitz's 842 trips",
         f"{duration(ours.seconds)}, score 688",
         "scipy.optimize.milp",
         f"{duration(seconds)}, score {found}, {'proved' if proved else 'unproved at the cap'}",

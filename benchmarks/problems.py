@@ -1,11 +1,9 @@
 """The problems that every solver is given, built without the library's own code for terms."""
 
-import os
 from dataclasses import replace
-from pathlib import Path
 
 import numpy as np
-import pytest
+from cross_sections import reference_file
 
 from twosms.simulate import paper_design
 
@@ -46,10 +44,7 @@ def numerical_bootstrap_weights(n, m, draws):
 
 
 def horowitz_rows():
-    path = Path(os.environ.get("TWOSMS_REFERENCE_DATA", "")) / "horowitz.csv"
-    if not path.is_file():
-        pytest.skip("TWOSMS_REFERENCE_DATA does not name a folder with horowitz.csv")
-    table = np.loadtxt(path, delimiter=",", skiprows=1)
+    table = np.loadtxt(reference_file("horowitz.csv"), delimiter=",", skiprows=1)
     return (2 * table[:, :1] - 1) * np.column_stack([table[:, 1:], np.ones(len(table))])
 
 
