@@ -15,6 +15,7 @@ TOLERANCE = 1e-9
 PANEL_MODELS = [
     twosms.TwoStepMaxScore,
     twosms.SmoothedTwoStepMaxScore,
+    twosms.DynamicLogit,
     twosms.HKLogit,
     twosms.HKMaxScore,
     twosms.StaticPanelMaxScore,
