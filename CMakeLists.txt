@@ -68,6 +68,10 @@ if(TWOSMS_PYTHON)
   file(GLOB binding_sources CONFIGURE_DEPENDS csrc/bindings/*.cpp)
   pybind11_add_module(_core ${binding_sources})
   target_link_libraries(_core PRIVATE core)
+  if(SKBUILD)
+    # pip builds everything afresh, and one file pays for pybind11's templates only once.
+    set_target_properties(_core PROPERTIES UNITY_BUILD ON UNITY_BUILD_BATCH_SIZE 0)
+  endif()
   install(TARGETS _core DESTINATION twosms)
 endif()
 
