@@ -52,7 +52,8 @@ def test_escaped_names_keep_the_columns_in_line():
 
 def test_messages_are_ascii():
     """They end up in summaries and in logs. These few strings are read, drawn or typeset."""
-    exempt = ["data/variables.py", "results/plots.py", "tables/latex.py", "tables/text.py"]
+    read = ["data/containers/labels.py", "data/variables.py"]
+    exempt = [*read, "results/plots.py", "tables/latex.py"]
     found = []
     for path in set(PACKAGE.rglob("*.py")) - {PACKAGE / name for name in exempt}:
         nodes = list(ast.walk(ast.parse(path.read_text(encoding="utf-8"))))
