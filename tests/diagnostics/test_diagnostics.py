@@ -90,7 +90,7 @@ def test_persistence_estimates_the_autocorrelation_despite_fixed_effects(rng, rh
 
 
 def test_the_measures_agree_with_pandas_across_gaps_and_blocks(rng, monkeypatch):
-    monkeypatch.setattr(dynamics, "_BLOCK_ROWS", 100)
+    monkeypatch.setattr(dynamics, "_BATCH_ROWS", 100)
     x = regressors(rng, 300, periods=8, rho=0.4) + 0.3 * np.arange(8)[:, None]
     x[rng.random(x.shape) < 0.2] = np.nan
     x[:40, :, 0] = np.nan

@@ -99,6 +99,30 @@ def test_what_a_normalisation_fixes_has_no_test(result):
             fixed.wald_test(text)
 
 
+@pytest.mark.parametrize("on", ["x2", True])
+def test_a_test_does_not_depend_on_the_scale(result, on):
+    scaled = result.renormalize(on)
+    assert scaled.wald_test("y.L1 = 0").pvalue == pytest.approx(scaled.pvalues["y.L1"], rel=1e-6)
+    text = "x1 + 2 * x2 = 0, y.L1 = 0"
+    assert scaled.wald_test(text).statistic == pytest.approx(result.wald_test(text).statistic)
+
+
+def test_a_ratio_is_rejected_where_its_interval_ends(result):
+    scaled = result.renormalize("x2")
+    for end in scaled.conf_int().loc["y.L1"]:
+        assert scaled.wald_test(f"y.L1 = {end}").pvalue == pytest.approx(0.05, abs=0.002)
+
+
+def test_a_slice_of_the_names_is_a_list_of_restrictions(result):
+    assert result.wald_test(result.params.index[:2]) == result.wald_test("x1 = 0, x2 = 0")
+
+
+def test_as_many_restrictions_as_clusters_have_no_test():
+    result = model(twosms.DynamicLogit, data=DATA.assign(g=DATA["id"] % 2), cluster="g").fit()
+    with pytest.raises(OptionError, match="match or outnumber the clusters"):
+        result.wald_test("x1 = 0, x2 = 0")
+
+
 def test_more_restrictions_than_clusters_have_no_test():
     data = DATA.assign(g=DATA["id"] % 3)
     result = model(twosms.DynamicLogit, "y ~ x1 + x2 + C(time)", data, cluster="g").fit()

@@ -5,6 +5,9 @@ import difflib
 import math
 import numbers
 from collections.abc import Iterable
+from typing import Any
+
+import numpy as np
 
 from twosms.errors import OptionError
 
@@ -43,3 +46,13 @@ def positive_number(name: str, value: object, below: float = math.inf) -> float:
                 return float(value)
     wanted = "a positive finite number" if below == math.inf else f"between 0 and {below:g}"
     raise OptionError(f"{name} must be {wanted}, not {value!r}.")
+
+
+def generator(rng: Any) -> np.random.Generator:
+    """The generator that a user's `rng` stands for."""
+    try:
+        return np.random.default_rng(rng)
+    except (TypeError, ValueError):
+        raise OptionError(
+            f"rng must be None, a non-negative integer or a NumPy Generator, not {rng!r}."
+        ) from None

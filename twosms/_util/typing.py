@@ -1,4 +1,4 @@
-"""Array types shared by the package."""
+"""Types shared by the package."""
 
 import numpy as np
 from numpy.typing import NDArray
@@ -6,3 +6,4 @@ from numpy.typing import NDArray
 FloatArray = NDArray[np.float64]
 IntArray = NDArray[np.int64]
 BoolArray = NDArray[np.bool_]
+Rng = int | np.random.Generator | np.random.SeedSequence | None

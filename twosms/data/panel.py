@@ -1,11 +1,12 @@
 """The validated form in which every estimator receives its data."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 from numpy.typing import NDArray
 
 from twosms._util.typing import BoolArray, FloatArray, IntArray
+from twosms.errors import DataWarning, _warn
 
 
 @dataclass(frozen=True, eq=False)
@@ -46,6 +47,49 @@ class Panel:
     @property
     def is_cross_section(self) -> bool:
         return len(self.y) == self.n_entities
+
+    @property
+    def n_clusters(self) -> int | None:
+        return None if self.cluster is None else int(self.cluster.max()) + 1
+
+    @property
+    def gamma_name(self) -> str:
+        return f"{self.outcome}.L1"
+
+    @property
+    def lengths(self) -> IntArray:
+        """Each individual's number of rows."""
+        return np.diff(self.starts)
+
+    @property
+    def entity(self) -> IntArray:
+        """Each row's individual."""
+        return np.arange(self.n_entities, dtype=np.int64).repeat(self.lengths)
+
+    @property
+    def switchers(self) -> BoolArray:
+        """The individuals whose outcome changes."""
+        ones = np.add.reduceat(self.y, self.starts[:-1], dtype=np.int64)
+        return np.asarray((ones > 0) & (ones < self.lengths))
+
+    @property
+    def individual_weights(self) -> FloatArray:
+        """`weights`, or else ones."""
+        return np.ones(self.n_entities) if self.weights is None else self.weights
+
+    @property
+    def lag_columns(self) -> FloatArray:
+        """`lag_x`, or else no columns."""
+        return np.empty((len(self.y), 0)) if self.lag_x is None else self.lag_x
+
+    def with_notes(self, *notes: str) -> "Panel":
+        return replace(self, notes=(*self.notes, *notes))
+
+    def with_warnings(self, *notes: str) -> "Panel":
+        """Gives each note as a warning too."""
+        for note in notes:
+            _warn(DataWarning(note))
+        return self.with_notes(*notes)
 
 
 def longest_run(panel: Panel) -> int:

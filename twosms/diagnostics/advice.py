@@ -7,12 +7,12 @@ import numpy as np
 from twosms._util.products import index_of
 from twosms._util.typing import FloatArray
 from twosms.data import Panel
-from twosms.diagnostics.counts import Pool
 from twosms.diagnostics.dynamics import Dynamics
+from twosms.diagnostics.report import Concentration, Stage
 from twosms.diagnostics.variation import Variation
 from twosms.estimation.direction import Direction
 from twosms.estimation.gamma import Gamma
-from twosms.tables.blocks import listing
+from twosms.tables.parts import listing
 from twosms.terms.rows import Rows
 
 _TREND = 0.25
@@ -27,10 +27,8 @@ _LEAST_EFFECTIVE, _TERMS_PER_EFFECTIVE = 25, 4
 
 def on_limits(names: tuple[str, ...], beta: Direction, gamma: Gamma | None) -> Iterator[str]:
     """Coefficients that the data does not bound, and those that only the user's bounds hold."""
-    ways, held = (
-        [(names[j], way) for j, way in beta.unbounded.items()],
-        [names[j] for j in beta.held],
-    )
+    ways = [(names[j], way) for j, way in beta.unbounded.items()]
+    held = [names[j] for j in beta.held]
     if gamma is not None:
         ways += [(names[-1], gamma.unbounded)] if gamma.unbounded else []
         held += [names[-1]] if gamma.held else []
@@ -131,9 +129,10 @@ def on_predictions(rows: Rows, panel: Panel, slopes: FloatArray) -> Iterator[str
             return
 
 
-def on_pool(pool: Pool, n_coefficients: int, subject: str, remedy: str) -> Iterator[str]:
+def on_scarcity(
+    stage: Stage, spread: Concentration, n_coefficients: int, subject: str, remedy: str
+) -> Iterator[str]:
     """Too few terms to pin the subject down, or too few individuals behind them."""
-    stage, spread = pool.stage, pool.concentration
     effective = spread.effective_individuals
     if stage.count < max(_LEAST_TERMS, _LEAST_TERMS_PER_COEFFICIENT * n_coefficients):
         yield (

@@ -1,7 +1,5 @@
 """How the sample narrows from rows to terms, and how few individuals hold those terms."""
 
-from dataclasses import dataclass
-
 import numpy as np
 
 from twosms.data import Panel
@@ -10,19 +8,11 @@ from twosms.terms.blocks import Blocks
 from twosms.terms.rows import Rows
 
 
-@dataclass(frozen=True)
-class Pool:
-    """A set of terms that an estimate rests on."""
-
-    stage: Stage
-    concentration: Concentration
-
-
-def measure_pool(name: str, rows: Rows | Blocks) -> Pool:
+def measure_terms(name: str, rows: Rows | Blocks) -> tuple[Stage, Concentration]:
     totals = np.bincount(rows.entity, rows.weights)
     shares = np.sort(totals[totals > 0]) / (totals.sum() or 1.0)
     effective = 1 / float((shares * shares).sum()) if len(shares) else 0.0
-    return Pool(
+    return (
         Stage(name, len(rows.entity), len(shares)),
         Concentration(name, effective, float(shares[-5:].sum())),
     )
@@ -35,10 +25,6 @@ def row_stages(panel: Panel) -> list[Stage]:
         Stage("rows kept", len(panel.y), panel.n_entities),
     ]
     if not panel.is_cross_section:
-        lengths = np.diff(panel.starts)
-        changes = np.zeros(len(panel.y), dtype=bool)
-        np.not_equal(panel.y[1:], panel.y[:-1], out=changes[1:])
-        changes[panel.starts[:-1]] = False
-        switches = np.logical_or.reduceat(changes, panel.starts[:-1])
-        stages.append(Stage("rows of switchers", int(lengths @ switches), int(switches.sum())))
+        lengths = panel.lengths[panel.switchers]
+        stages.append(Stage("rows of switchers", int(lengths.sum(dtype=np.int64)), len(lengths)))
     return stages

@@ -5,13 +5,12 @@ import numpy as np
 from twosms._util.typing import FloatArray, IntArray
 from twosms.data import Panel
 from twosms.diagnostics import advice
-from twosms.diagnostics.counts import measure_pool, row_stages
+from twosms.diagnostics.counts import measure_terms, row_stages
 from twosms.diagnostics.dynamics import Dynamics, measure_dynamics
 from twosms.diagnostics.report import Diagnostics, Regressor, Stage
 from twosms.diagnostics.variation import measure_variation
 from twosms.estimation.gamma import Gamma
 from twosms.terms.blocks import Blocks
-from twosms.terms.pairs import individual_weights
 from twosms.terms.rows import Rows
 
 
@@ -37,11 +36,11 @@ def diagnose(
     names, is_panel = panel.names, not panel.is_cross_section
     matches = rows.matches if rows else None
     values, entity = (rows.values, rows.entity) if rows else _changes(panel)
-    variation = measure_variation(values, individual_weights(panel)[entity], slopes)
+    variation = measure_variation(values, panel.individual_weights[entity], slopes)
     measures = measure_dynamics(panel, variation.scales) if is_panel else [Dynamics()] * len(names)
     dynamics = dict(zip(names, measures, strict=True))
 
-    stages, pools, warnings = row_stages(panel), [], list[str]()
+    stages, concentrations, warnings = row_stages(panel), [], list[str]()
     remedy = "Use more data or fewer regressors."
     if gamma is not None:
         warnings += advice.on_exchangeability(dynamics)
@@ -57,16 +56,18 @@ def diagnose(
         warnings += advice.on_variation(names, variation)
     if (terms := rows or blocks) is not None:
         kind = "blocks" if blocks else "pairs" if is_panel else "rows"
-        pools.append(measure_pool(f"informative {kind}", terms))
-        stages.append(pools[-1].stage)
-        warnings += advice.on_pool(pools[-1], len(terms.names), "the coefficients", remedy)
+        stage, spread = measure_terms(f"informative {kind}", terms)
+        stages.append(stage)
+        concentrations.append(spread)
+        warnings += advice.on_scarcity(stage, spread, len(terms.names), "the coefficients", remedy)
         if rows is not None and not is_panel:
             warnings += advice.on_predictions(rows, panel, slopes)
     if gamma is not None:
-        pools.append(measure_pool("matched terms", gamma.rows))
-        stages += Stage("step-2 terms", gamma.matches.n_terms), pools[-1].stage
+        stage, spread = measure_terms("matched terms", gamma.rows)
+        stages += Stage("step-2 terms", gamma.matches.n_terms), stage
+        concentrations.append(spread)
         remedy = 'Widen the bandwidth, and see how much it matters with plot("bandwidth").'
-        warnings += advice.on_pool(pools[-1], 1, "the lagged outcome's coefficient", remedy)
+        warnings += advice.on_scarcity(stage, spread, 1, "the lagged outcome's coefficient", remedy)
 
     columns = zip(
         names, variation.distinct, variation.continuous, variation.index_shares, strict=True
@@ -75,14 +76,12 @@ def diagnose(
         Regressor(*column, found.trend.value, found.common.value, found.persistence.value)
         for column, found in zip(columns, measures, strict=True)
     )
-    concentrations = tuple(pool.concentration for pool in pools)
     return Diagnostics(
-        tuple(warnings), tuple(stages), concentrations, tuple(regressors), gamma is not None
+        tuple(warnings), tuple(stages), tuple(concentrations), tuple(regressors), gamma is not None
     )
 
 
 def _changes(panel: Panel) -> tuple[FloatArray, IntArray]:
     """The regressors' changes from each row to the individual's next, and whose they are."""
     later = np.delete(np.arange(len(panel.y)), panel.starts[:-1])
-    entity = np.arange(panel.n_entities, dtype=np.int64).repeat(np.diff(panel.starts) - 1)
-    return np.nan_to_num(panel.x[later] - panel.x[later - 1]), entity
+    return np.nan_to_num(panel.x[later] - panel.x[later - 1]), panel.entity[later]

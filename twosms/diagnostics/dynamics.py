@@ -2,7 +2,7 @@
 
 Every measure has mean zero if the regressor is exchangeable over an individual's periods. Each is
 judged against its own terms' sum of squares, so heavy tails and rare dummies raise no false alarm.
-The panel is read in blocks of whole individuals, which keeps the extra memory small.
+The panel is read in batches of whole individuals, which keeps the extra memory small.
 """
 
 import math
@@ -14,9 +14,8 @@ import numpy as np
 
 from twosms._util.typing import FloatArray, IntArray
 from twosms.data import Panel
-from twosms.terms.pairs import individual_weights
 
-_BLOCK_ROWS = 16_384
+_BATCH_ROWS = 16_384
 _PERIOD_BINS = 512  # a power of two; periods this far apart share a bin, which costs only power
 _CLEAR_Z = 4.5
 
@@ -44,9 +43,9 @@ class Dynamics:
 def measure_dynamics(panel: Panel, scales: FloatArray) -> list[Dynamics]:
     """One entry a regressor. The scales are rough sizes, which keep fourth powers in range."""
     sums = [_Sums() for _ in panel.names]
-    weights = individual_weights(panel)
+    weights = panel.individual_weights
     with np.errstate(all="ignore"):
-        for rows, members, owner in _blocks(panel.starts):
+        for rows, members, owner in _batches(panel.starts):
             period, own = panel.period[rows], weights[members]
             complete = _Calendar(period, owner, own)
             for j, total in enumerate(sums):
@@ -59,9 +58,9 @@ def measure_dynamics(panel: Panel, scales: FloatArray) -> list[Dynamics]:
         return [Dynamics(total.trend(), total.common(), total.persistence()) for total in sums]
 
 
-def _blocks(starts: IntArray) -> Iterator[tuple[slice, slice, IntArray]]:
-    """The rows and the individuals of each block, and whose each row is, counted from zero."""
-    cuts = starts.searchsorted(np.arange(0, starts[-1], _BLOCK_ROWS)).tolist()
+def _batches(starts: IntArray) -> Iterator[tuple[slice, slice, IntArray]]:
+    """The rows and the individuals of each batch, and whose each row is, counted from zero."""
+    cuts = starts.searchsorted(np.arange(0, starts[-1], _BATCH_ROWS)).tolist()
     for first, last in pairwise([*cuts, len(starts) - 1]):
         if last > first:
             lengths = starts[first + 1 : last + 1] - starts[first:last]
@@ -73,7 +72,7 @@ def _blocks(starts: IntArray) -> Iterator[tuple[slice, slice, IntArray]]:
 
 
 class _Calendar:
-    """When the rows of a block were observed: the part of the work that regressors share."""
+    """When the rows of a batch were observed: the part of the work that regressors share."""
 
     def __init__(self, period: IntArray, owner: IntArray, weights: FloatArray) -> None:
         self._owner, self._shares = owner, 1 / np.bincount(owner)

@@ -4,8 +4,8 @@ from dataclasses import asdict, dataclass, fields
 
 import pandas as pd
 
-from twosms.tables.blocks import Block, Remarks, Row, Table, count, decimal, percent
 from twosms.tables.document import Summary
+from twosms.tables.parts import Part, Remarks, Row, Table, count, decimal, percent
 
 
 @dataclass(frozen=True)
@@ -82,7 +82,7 @@ class Diagnostics:
     def summary(self) -> Summary:
         """A report to print, to show in a notebook, or to export with `as_latex()`."""
         verdict = Remarks(None, [] if self.warnings else ["No warnings."])
-        tables = [self._sample_table(), *self._regressor_blocks()]
+        tables = [self._sample_table(), *self._regressor_parts()]
         return Summary("Diagnostics", [*tables, Remarks("Warnings", self.warnings), verdict])
 
     def __repr__(self) -> str:
@@ -102,7 +102,7 @@ class Diagnostics:
         ]
         return Table([["", "Count", "Individuals", "Effective", "Top five"]], [rows])
 
-    def _regressor_blocks(self) -> list[Block]:
+    def _regressor_parts(self) -> list[Part]:
         header = ["", "Values", "Continuous", "Index", "Trend", "Common", "Persistence"]
         rows = [_regressor_row(regressor) for regressor in self._regressors]
         if not rows:

@@ -9,7 +9,6 @@ import numpy as np
 from twosms import _core
 from twosms._util.products import index_of, on_axes
 from twosms._util.typing import FloatArray
-from twosms.errors import DataError
 from twosms.estimation.estimate import Estimate
 from twosms.estimation.normalization import Normalization
 from twosms.estimation.profiles import profiles
@@ -74,7 +73,7 @@ def best_direction(
             problem = rows.values, walls, rows.weights[None], solver._compiled(), n_threads
             return Solution(*_core.maximize(*problem, watcher=bar.show if progress else None)[0])
 
-    k = len(rows.names)
+    k, scale = len(rows.names), scale.among(rows.names)
     solution, boxes = solve(np.empty((0, k))), scale.boxes(k)
     if held := scale.outside(solution.coef):
         found = [solve(walls) for walls in boxes]
@@ -84,7 +83,7 @@ def best_direction(
     exact = "exact sweep" if k <= 2 else "branch and bound"
     return Direction(
         names=rows.names,
-        coef=on_scale(solution.coef, scale),
+        coef=scale.estimate(solution.coef),
         normalization=scale,
         search="differential evolution" if isinstance(solver, DifferentialEvolution) else exact,
         rows=rows,
@@ -94,12 +93,3 @@ def best_direction(
         walls=max(boxes, key=lambda box: int((index_of(box, solution.coef) > 0).sum())),
         held=held,
     )
-
-
-def on_scale(coef: FloatArray, scale: Normalization) -> FloatArray:
-    if scale.size(coef) < 1e-300:
-        raise DataError(
-            "The coefficient that sets the scale is estimated as zero. Normalise on a "
-            "regressor that matters for the outcome."
-        )
-    return scale.apply(coef)

@@ -11,9 +11,9 @@ from twosms.errors import DataError, DataWarning, IdentificationWarning
 from twosms.estimation.equations import Equations
 from twosms.estimation.estimate import Estimate
 from twosms.estimation.normalization import Normalization
-from twosms.estimation.roots import Stop, search
+from twosms.estimation.roots import Iterate, search
 from twosms.estimation.separation import separating_direction
-from twosms.tables.blocks import listing, number
+from twosms.tables.parts import listing, number
 from twosms.terms.blocks import Blocks
 
 CLEARLY_BETTER = 2.0
@@ -26,7 +26,8 @@ _REMEDY = "More periods, fewer terms, or a regressor that differs between indivi
 
 @dataclass(frozen=True, eq=False, kw_only=True)
 class Root(Estimate):
-    stop: Stop
+    stop: Iterate
+    """Where the search stopped, with the slopes there."""
 
 
 def best_root(blocks: Blocks, equations: Equations) -> Root:
@@ -77,14 +78,14 @@ def _separation(blocks: Blocks, columns: list[int]) -> DataError:
     )
 
 
-def _no_root(blocks: Blocks, equations: Equations, stop: Stop) -> DataError:
+def _no_root(blocks: Blocks, equations: Equations, stop: Iterate) -> DataError:
     columns = _involved(blocks, equations.axes @ stop.weakest, 0.3)
     if not stop.flat:
         return DataError(
             "No convergence: the estimating equations have no root that could be found from "
             f"several starts. The data say least about {_named(blocks, columns)}. {_REMEDY}"
         )
-    always = Stop.at(equations, 0 * stop.point).flat
+    always = Iterate.at(equations, 0 * stop.point).flat
     return _unidentified(blocks, columns) if always else _separation(blocks, columns)
 
 
@@ -95,7 +96,7 @@ def _unidentified(blocks: Blocks, columns: list[int]) -> DataError:
     )
 
 
-def _disagreement(blocks: Blocks, equations: Equations, best: Stop, rival: Stop) -> str:
+def _disagreement(blocks: Blocks, equations: Equations, best: Iterate, rival: Iterate) -> str:
     ours, theirs = equations.axes @ best.point, equations.axes @ rival.point
     values = listing(
         [
@@ -115,7 +116,7 @@ def _disagreement(blocks: Blocks, equations: Equations, best: Stop, rival: Stop)
     )
 
 
-def _weakness(blocks: Blocks, equations: Equations, root: Stop) -> Iterator[str]:
+def _weakness(blocks: Blocks, equations: Equations, root: Iterate) -> Iterator[str]:
     """Looks along the direction about which the data say least."""
     error = 1 / root.distance(root.weakest)
     reach = min(2 * error, 2.0) * root.weakest

@@ -42,18 +42,17 @@ class Equations:
 
     def moments(self, point: FloatArray) -> FloatArray:
         """Less than half the work of `sums`."""
-        return np.asarray(self._sum(self.distinct, self._chunks, point, False).moments.sum(axis=0))
+        by_chunk = self.by_group(self.distinct, self._chunks, point, slopes=False)
+        return np.asarray(by_chunk.moments.sum(axis=0))
 
     def sums(self, point: FloatArray) -> Sums:
-        return Sums(
-            *(part.sum(axis=0) for part in self.by_group(self.distinct, self._chunks, point))
-        )
+        by_chunk = self.by_group(self.distinct, self._chunks, point)
+        return Sums(*(part.sum(axis=0) for part in by_chunk))
 
-    def by_group(self, blocks: Blocks, groups: IntArray, point: FloatArray) -> Sums:
+    def by_group(
+        self, blocks: Blocks, groups: IntArray, point: FloatArray, slopes: bool = True
+    ) -> Sums:
         """Row g sums the blocks from groups[g] up to groups[g + 1]."""
-        return self._sum(blocks, groups, point, True)
-
-    def _sum(self, blocks: Blocks, groups: IntArray, point: FloatArray, slopes: bool) -> Sums:
         self._bar.advance()
         terms = blocks.rows, blocks.n_lags, blocks.starts, blocks.outcomes, blocks.weights
         return Sums(
@@ -65,7 +64,7 @@ def _whitening(blocks: Blocks) -> FloatArray:
     """Regressors and lag terms are whitened apart, since they enter the model differently."""
     k = blocks.n_regressors
     axes = np.zeros((len(blocks.names),) * 2)
-    weights = blocks.weights.repeat(np.diff(blocks.starts))
+    weights = blocks.weights.repeat(blocks.lengths)
     for part in (slice(k), slice(k, None)):
         moments = second_moments(tamed_rows(blocks.rows[:, part]), weights / weights.sum())
         scale = np.sqrt(moments.diagonal())
@@ -78,5 +77,5 @@ def _centred(blocks: Blocks) -> Blocks:
     """On the median of three periods, in place, so that an extreme value stays in its own row."""
     x = blocks.rows[:, : blocks.n_regressors]
     a, b, c = (x[blocks.starts[:-1] + t] for t in range(3))
-    x -= np.clip(a, np.minimum(b, c), np.maximum(b, c)).repeat(np.diff(blocks.starts), axis=0)
+    x -= np.clip(a, np.minimum(b, c), np.maximum(b, c)).repeat(blocks.lengths, axis=0)
     return blocks

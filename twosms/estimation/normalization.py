@@ -8,7 +8,7 @@ import numpy as np
 
 from twosms._util.checks import suggest
 from twosms._util.typing import FloatArray
-from twosms.errors import OptionError
+from twosms.errors import DataError, OptionError
 
 NO_LIMITS = (-math.inf, math.inf)
 
@@ -55,7 +55,8 @@ class Normalization:
         )
 
     def among(self, kept: tuple[str, ...]) -> "Normalization":
-        """The same, once a fit has dropped the other regressors."""
+        """The same, once a fit has kept only these coefficients."""
+        kept = tuple(name for name in kept if name in self.regressors)
         if isinstance(self.on, str) and self.on not in kept:
             raise OptionError(
                 f"normalize names {self.on!r}, which was dropped. {suggest(self.on, kept)}"
@@ -86,6 +87,12 @@ class Normalization:
         """What the coefficients, or each row of them, must be divided by."""
         return np.asarray(np.hypot.reduce(coefs[..., self.basis], axis=-1, initial=0.0))
 
+    def gradient(self, coef: FloatArray) -> FloatArray:
+        """Of `size`. Its product with the coefficients is their size."""
+        gradient = np.zeros_like(coef)
+        gradient[self.basis] = self.apply(coef)[self.basis]
+        return gradient
+
     def apply(self, coefs: FloatArray) -> FloatArray:
         """Each row over its own size. A row of size zero becomes infinite, and none becomes NaN."""
         table, k = np.array(coefs, ndmin=2), len(self.regressors)
@@ -96,6 +103,15 @@ class Normalization:
         with np.errstate(divide="ignore", over="ignore"):
             np.divide(table, self.size(table)[:, None], out=table, where=table != 0)
         return table.reshape(coefs.shape)
+
+    def estimate(self, direction: FloatArray) -> FloatArray:
+        """Like `apply`, for the one direction that must be finite."""
+        if self.size(direction) < 1e-300:
+            raise DataError(
+                "The coefficient that sets the scale is estimated as zero. Normalise on a "
+                "regressor that matters for the outcome."
+            )
+        return self.apply(direction)
 
     def outside(self, coef: FloatArray) -> tuple[int, ...]:
         """The coefficients of a direction that break the bounds."""

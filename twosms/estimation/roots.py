@@ -22,7 +22,7 @@ FLAT = 1e-7
 
 
 @dataclass(frozen=True, eq=False)
-class Stop:
+class Iterate:
     """A point of a search, with the equations' sums there."""
 
     point: FloatArray
@@ -31,18 +31,18 @@ class Stop:
     fit: float
 
     @classmethod
-    def at(cls, equations: Equations, point: FloatArray) -> "Stop":
+    def at(cls, equations: Equations, point: FloatArray) -> "Iterate":
         moments, slopes, fit = equations.sums(point)
         if not (np.isfinite(slopes).all() and np.isfinite(moments).all()):
             return cls(point, 0 * point, np.zeros_like(slopes), -np.inf)
         return cls(point, moments, slopes, float(fit))
 
-    def moved(self, point: FloatArray, moments: FloatArray) -> "Stop":
+    def moved(self, point: FloatArray, moments: FloatArray) -> "Iterate":
         """With Broyden's update of the slopes. The fit stays that of this point."""
         move = point - self.point
         surprise = self.moments - moments - self.slopes @ move
         slopes = self.slopes + np.outer(surprise, move) / (move @ move)
-        return Stop(
+        return Iterate(
             point, moments, slopes if np.isfinite(slopes).all() else 0 * self.slopes, self.fit
         )
 
@@ -79,16 +79,16 @@ class Stop:
         return self.distance(move) < 1 or bool(np.linalg.norm(move) < 0.02)
 
 
-def search(equations: Equations) -> list[Stop]:
+def search(equations: Equations) -> list[Iterate]:
     """Where the searches from three to five starts end.
 
     The first has β = 0. Two lie on each side of its stop along the weakest direction, which is
     where false roots tend to be. In cases of doubt, two more have β = 0 and other values of γ.
     """
     blocks = equations.distinct
-    lengths = np.diff(blocks.starts)
+    lengths = blocks.lengths
     # False roots come with short blocks or few distinct ones, and a thorough search is then cheap.
-    thorough = np.median(lengths) <= FEW_PERIODS or (2**lengths).sum() < FEW_HISTORIES
+    thorough = bool(np.median(lengths) <= FEW_PERIODS or (2**lengths).sum() < FEW_HISTORIES)
     gamma = np.linalg.inv(equations.axes)[:, -1]
     guess = np.clip((blocks.log_odds[1] - blocks.log_odds[0]) / 2, -2, 2)
     stops = [first := _score(equations, guess * gamma, [], thorough)]
@@ -103,7 +103,9 @@ def search(equations: Equations) -> list[Stop]:
     return stops
 
 
-def _score(equations: Equations, start: FloatArray, roots: Sequence[Stop], thorough: bool) -> Stop:
+def _score(
+    equations: Equations, start: FloatArray, roots: Sequence[Iterate], thorough: bool
+) -> Iterate:
     """Fisher scoring with capped steps, which ends early when it is heading for a known root.
 
     Unless it is thorough, it begins with the slopes at a known root, and only updates them while
@@ -112,7 +114,7 @@ def _score(equations: Equations, start: FloatArray, roots: Sequence[Stop], thoro
     if roots and not thorough:
         here = replace(roots[0], point=start, moments=equations.moments(start))
     else:
-        here = Stop.at(equations, start)
+        here = Iterate.at(equations, start)
     for _ in range(MOST_STEPS):
         if here.flat:
             break
@@ -124,16 +126,16 @@ def _score(equations: Equations, start: FloatArray, roots: Sequence[Stop], thoro
             if root.is_near(point) or (not thorough and np.linalg.norm(point - root.point) < HOME):
                 return root
         if length < TOLERANCE:
-            return Stop.at(equations, point)
+            return Iterate.at(equations, point)
         if length < SHORT or not thorough:
             here = here.moved(point, equations.moments(point))
             if not here.flat and (length < SHORT or np.linalg.norm(here.step) < length / 2):
                 continue
-        here = Stop.at(equations, point)
-    return Stop.at(equations, here.point)
+        here = Iterate.at(equations, point)
+    return Iterate.at(equations, here.point)
 
 
-def _descend(equations: Equations, start: Stop) -> Stop:
+def _descend(equations: Equations, start: Iterate) -> Iterate:
     """Least squares in a trust region, for equations so curved that scoring circles a root."""
     from scipy.optimize import least_squares
 
@@ -153,4 +155,4 @@ def _descend(equations: Equations, start: Stop) -> Stop:
         gtol=None,
         max_nfev=MOST_STEPS,
     )
-    return Stop.at(equations, origin + found.x)
+    return Iterate.at(equations, origin + found.x)

@@ -35,7 +35,7 @@ def separating_direction(blocks: Blocks) -> FloatArray | None:
 
 def _contrasts(blocks: Blocks) -> FloatArray:
     """The nonzero x_t − x_s, for the periods of a block with y_t = 1 and y_s = 0."""
-    sizes = np.diff(blocks.starts)
+    sizes = blocks.lengths
     periods = np.arange(sizes.max())
     ones = (blocks.outcomes[:, None] >> (periods + 1)) % 2 == 1
     zeros = ~ones & (periods < sizes[:, None])

@@ -10,7 +10,7 @@ from twosms._util.outliers import tamed
 from twosms._util.products import index_of, weighted_rms
 from twosms._util.typing import FloatArray
 from twosms._util.weights import effective_size
-from twosms.estimation.direction import Direction, on_scale
+from twosms.estimation.direction import Direction
 from twosms.estimation.gamma import Gamma
 
 SCATTER = 16
@@ -24,7 +24,7 @@ def smooth_direction(start: Direction) -> Direction:
     point, _ = _core.peak(
         _core.Link.smooth_sign, rows.z, rows.weights, start.whitened_walls, start.point, h, SCATTER
     )
-    coef = on_scale(rows.unwhiten(point), start.normalization)
+    coef = start.normalization.estimate(rows.unwhiten(point))
     return replace(start, coef=coef, smoothing=h, search=f"{start.search}, then Newton")
 
 

@@ -9,7 +9,7 @@ from twosms._util.typing import FloatArray, IntArray
 from twosms.estimation.estimate import Estimate
 from twosms.inference.covariance import Covariance
 from twosms.inference.units import Units
-from twosms.tables.blocks import listing
+from twosms.tables.parts import listing
 
 MOST_SLOPES = 2**20
 """Entries of the units' own slopes that are held at once."""

@@ -1,4 +1,4 @@
-"""The uncertainty of a logit on signed rows."""
+"""The uncertainty of the two logits: by default a jackknife over individuals, or clusters."""
 
 from collections.abc import Iterator
 
@@ -8,6 +8,8 @@ from twosms import _core
 from twosms._util.products import index_of
 from twosms._util.typing import FloatArray
 from twosms.data import Panel
+from twosms.estimation.dynamic_logit import Root
+from twosms.estimation.equations import Equations
 from twosms.estimation.logit import FIRST_STEP, Logit
 from twosms.inference.bootstrap import Weighting
 from twosms.inference.covariance import Covariance
@@ -19,8 +21,17 @@ from twosms.inference.units import Units
 from twosms.terms.rows import Rows
 
 
+def root_intervals(panel: Panel, equations: Equations, root: Root) -> Covariance:
+    blocks = equations.blocks
+    units = Units(panel, (blocks.entity, blocks.outcomes.astype(np.float64)))
+    by_unit = (
+        equations.by_group(blocks.take(chosen), groups, root.stop.point)[:2]
+        for chosen, groups in batches(units.of(blocks.entity), units, len(root.coef))
+    )
+    return jackknife(root, units, equations.axes, root.stop.slopes, by_unit)
+
+
 def logit_intervals(plan: Plan, panel: Panel, logit: Logit) -> Covariance | Draws | None:
-    """By default a jackknife over individuals, or over the model's clusters."""
     if plan.method is None:
         return None
     rows, point = logit.rows, logit.point

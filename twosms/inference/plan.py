@@ -11,7 +11,7 @@ from typing import Any
 import numpy as np
 
 from twosms import _core
-from twosms._util.checks import one_of
+from twosms._util.checks import generator, one_of
 from twosms._util.progress import Bar
 from twosms._util.threads import thread_count
 from twosms._util.typing import FloatArray
@@ -26,7 +26,6 @@ from twosms.inference.steps import Step
 from twosms.inference.units import Units
 
 Inference = str | Bootstrap | None
-Rng = int | np.random.Generator | np.random.SeedSequence | None
 
 METHODS: dict[str, Bootstrap] = {
     "reshaped": ReshapedBootstrap(),
@@ -87,10 +86,8 @@ class Plan:
             chunks = job.run(_split(method.draws, size), self.n_threads)
         else:
             chunks = _through_joblib(job, method.draws, self.n_jobs)
-        done = []
-        with closing(
-            Bar(self.progress, desc=method._title, total=method.draws, unit="draw")
-        ) as bar:
+        done, bar = [], Bar(self.progress, desc=method._title, total=method.draws, unit="draw")
+        with closing(bar):
             for chunk in chunks:
                 done.append(chunk)
                 bar.advance(len(chunk))
@@ -121,14 +118,9 @@ def _seed(rng: object) -> int:
     return int(rng) if isinstance(rng, numbers.Integral) else KEY_SEEDS[key]
 
 
-def _key(rng: Any) -> int:
+def _key(rng: object) -> int:
     """What the core's own generator starts from."""
-    try:
-        return int(np.random.default_rng(rng).integers(2**63))
-    except (TypeError, ValueError):
-        raise OptionError(
-            f"rng must be None, a non-negative integer or a NumPy Generator, not {rng!r}."
-        ) from None
+    return int(generator(rng).integers(2**63))
 
 
 @dataclass(frozen=True, eq=False)

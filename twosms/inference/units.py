@@ -18,14 +18,9 @@ class Units:
     def __init__(self, panel: Panel, *terms: tuple[IntArray, FloatArray]) -> None:
         """Each set of terms comes as its individuals and its fitted index."""
         self._cluster = panel.cluster
-        self.kind = (
-            "cluster"
-            if panel.cluster is not None
-            else "observation"
-            if panel.is_cross_section
-            else "individual"
-        )
-        self.count = panel.n_entities if panel.cluster is None else int(panel.cluster.max()) + 1
+        member = "observation" if panel.is_cross_section else "individual"
+        self.kind = member if panel.cluster is None else "cluster"
+        self.count = panel.n_clusters or panel.n_entities
         content = np.zeros(self.count)
         active = np.zeros(self.count, dtype=bool)
         for entity, index in terms:

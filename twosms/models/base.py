@@ -20,7 +20,6 @@ from twosms.inference.draws import Draws
 from twosms.results.record import Record
 from twosms.results.results import Results
 from twosms.tables.text import printable
-from twosms.terms.pairs import lag_name
 
 MAX_TERMS = 10_000_000
 
@@ -52,7 +51,7 @@ class Model:
         names, estimate, profiles = beta.names, beta.coef, beta.profiles()
         matches = rows.matches if rows else None
         if gamma is not None:
-            names, estimate = (*names, lag_name(panel)), np.append(estimate, gamma.value)
+            names, estimate = (*names, panel.gamma_name), np.append(estimate, gamma.value)
             profiles, matches = np.concatenate([profiles, gamma.profiles()]), gamma.matches
         if solution is not None:
             solution = replace(
@@ -81,11 +80,11 @@ class Model:
             intervals=intervals,
             nobs=len(panel.y),
             n_entities=panel.n_entities,
-            n_clusters=None if panel.cluster is None else int(panel.cluster.max()) + 1,
+            n_clusters=panel.n_clusters,
             weighted=panel.weights is not None,
             n_pairs=rows.n_pairs if rows else 0,
             n_blocks=len(beta.blocks or ()),
-            block_length=beta.blocks.longest if beta.blocks else 0,
+            block_length=int(beta.blocks.lengths.max()) if beta.blocks else 0,
             share_right=rows.share_right(beta.coef) if rows else None,
             matches=matches,
             search=beta.search,

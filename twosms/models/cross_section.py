@@ -14,7 +14,6 @@ from twosms.models.score import StaticScoreModel
 from twosms.results.results import Results
 from twosms.search.options import Solver
 from twosms.terms.collinearity import drop_columns, redundant_columns
-from twosms.terms.pairs import individual_weights
 from twosms.terms.precision import refuse_extreme_units
 from twosms.terms.rows import Rows
 
@@ -76,7 +75,7 @@ class MaxScore(StaticScoreModel):
             panel = drop_columns(panel, redundant, panel.x, "rows")
         signed = (2.0 * panel.y - 1)[:, None] * panel.x
         rows = Rows.of(
-            panel.names, signed, individual_weights(panel), np.arange(len(signed), dtype=np.int64)
+            panel.names, signed, panel.individual_weights, np.arange(len(signed), dtype=np.int64)
         )
-        beta = best_direction(rows, scale.among(panel.names), solver, plan.n_threads, plan.progress)
+        beta = best_direction(rows, scale, solver, plan.n_threads, plan.progress)
         return self._results(panel, score_intervals(plan, panel, beta), beta)

@@ -5,12 +5,13 @@ from contextlib import closing
 from twosms._core import LONGEST_BLOCK
 from twosms._util.checks import whole_number
 from twosms._util.progress import Bar
+from twosms._util.typing import Rng
 from twosms.errors import OptionError
 from twosms.estimation.dynamic_logit import best_root
 from twosms.estimation.equations import Equations
 from twosms.estimation.normalization import Normalization
-from twosms.inference.dynamic_logit import root_intervals
-from twosms.inference.plan import Plan, Rng
+from twosms.inference.logit import root_intervals
+from twosms.inference.plan import Plan
 from twosms.models.arguments import directs_arguments
 from twosms.models.base import PanelModel
 from twosms.results.results import Results

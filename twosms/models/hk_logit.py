@@ -2,10 +2,11 @@
 
 from twosms._core import TermKind
 from twosms._util.docstrings import shares_arguments
+from twosms._util.typing import Rng
 from twosms.estimation.logit import best_logit
 from twosms.estimation.normalization import Normalization
 from twosms.inference.logit import logit_intervals
-from twosms.inference.plan import Inference, Plan, Rng
+from twosms.inference.plan import Inference, Plan
 from twosms.models.arguments import directs_arguments
 from twosms.models.hk import HKModel
 from twosms.models.score import DynamicScoreModel

@@ -33,7 +33,5 @@ class HKMaxScore(HKModel, DynamicScoreModel):
         panel, pairs = matched_pairs(
             self._panel, TermKind.hk_score, matching, self._discrete, self._max_terms
         )
-        estimate = best_direction(
-            pairs, scale.among(panel.names), solver, plan.n_threads, plan.progress
-        )
+        estimate = best_direction(pairs, scale, solver, plan.n_threads, plan.progress)
         return self._results(panel, score_intervals(plan, panel, estimate), estimate)

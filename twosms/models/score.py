@@ -3,8 +3,9 @@
 from abc import ABC, abstractmethod
 
 from twosms._util.docstrings import shares_arguments
+from twosms._util.typing import Rng
 from twosms.estimation.normalization import Normalization
-from twosms.inference.plan import Inference, Plan, Rng
+from twosms.inference.plan import Inference, Plan
 from twosms.models.arguments import directs_arguments
 from twosms.models.base import Model
 from twosms.results.results import Results

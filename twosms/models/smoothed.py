@@ -37,9 +37,7 @@ class SmoothedTwoStepMaxScore(PanelModel, DynamicScoreModel):
     def _fit(self, matching: Matching, scale: Normalization, solver: Solver, plan: Plan) -> Results:
         panel, pairs = signed_pairs(self._panel, TermKind.step_one, self._max_terms)
         terms = step_two_terms(panel, matching, self._max_terms)
-        start = best_direction(
-            pairs, scale.among(panel.names), solver, plan.n_threads, plan.progress
-        )
+        start = best_direction(pairs, scale, solver, plan.n_threads, plan.progress)
         beta = smooth_direction(start)
         gamma = smooth_gamma(best_gamma(terms, beta, matching), beta)
         intervals = score_intervals(plan, panel, beta, gamma)

@@ -33,7 +33,5 @@ class StaticPanelMaxScore(PanelModel, StaticScoreModel):
 
     def _fit(self, scale: Normalization, solver: Solver, plan: Plan) -> Results:
         panel, pairs = signed_pairs(self._panel, TermKind.static_pair, self._max_terms)
-        beta = best_direction(
-            pairs, scale.among(panel.names), solver, plan.n_threads, plan.progress
-        )
+        beta = best_direction(pairs, scale, solver, plan.n_threads, plan.progress)
         return self._results(panel, score_intervals(plan, panel, beta), beta)

@@ -36,9 +36,7 @@ class TwoStepMaxScore(PanelModel, DynamicScoreModel):
     def _fit(self, matching: Matching, scale: Normalization, solver: Solver, plan: Plan) -> Results:
         panel, pairs = signed_pairs(self._panel, TermKind.step_one, self._max_terms)
         terms = step_two_terms(panel, matching, self._max_terms)
-        beta = best_direction(
-            pairs, scale.among(panel.names), solver, plan.n_threads, plan.progress
-        )
+        beta = best_direction(pairs, scale, solver, plan.n_threads, plan.progress)
         gamma = best_gamma(terms, beta, matching)
         intervals = score_intervals(plan, panel, beta, gamma)
         return self._results(panel, intervals, beta, gamma)

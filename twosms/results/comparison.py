@@ -10,7 +10,8 @@ from twosms.errors import OptionError
 from twosms.results import summary
 from twosms.results.record import Record, checked_level
 from twosms.results.results import Results
-from twosms.tables.blocks import (
+from twosms.tables.document import Summary
+from twosms.tables.parts import (
     Remarks,
     Row,
     Table,
@@ -21,7 +22,6 @@ from twosms.tables.blocks import (
     number,
     percent,
 )
-from twosms.tables.document import Summary
 
 _HEADING_WIDTH = 18
 
@@ -123,12 +123,10 @@ def _coefficients(records: list[Record], level: float) -> list[Row]:
 
 def _cells(record: Record, level: float) -> Mapping[str, tuple[str, str]]:
     """The estimate and the interval of each coefficient."""
-    cells = {}
-    for name, fixed, row in zip(
-        record.names, record.fixed(level), record.table(level), strict=True
-    ):
-        below = "fixed" if fixed else interval(row[3], row[4])
-        cells[name] = number(row[0]), below if record.intervals else ""
+    fixed, ends, cells = record.fixed(level), record.ends(level), {}
+    for j, name in enumerate(record.names):
+        below = "fixed" if fixed[j] else interval(*ends[j])
+        cells[name] = number(record.estimate[j]), below if record.intervals else ""
     return cells
 
 
@@ -156,7 +154,7 @@ def _certified(record: Record) -> str:
 
 def _legend(records: Mapping[str, Record], level: float) -> Iterator[str]:
     first = next(iter(records.values()))
-    yield f"Normalisation: {summary.normalisation(first)}."
+    yield f"Normalisation: {summary.on_normalization(first)}."
     methods = _grouped({label: [r.intervals.method] for label, r in records.items() if r.intervals})
     if methods:
         uses = "; ".join(f"{method} in {listing(labels)}" for method, labels in methods.items())

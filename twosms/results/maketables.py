@@ -40,7 +40,7 @@ class MaketablesPlugin:
     @property
     def __maketables_coef_table__(self) -> pd.DataFrame:
         record = self._record
-        values = np.column_stack([record.table(0.95), record.table(0.90)[:, 3:]])
+        values = np.column_stack([record.table(0.95), record.ends(0.90)])
         values[record.fixed(0.95), 1:] = np.nan  # a normalisation earns no stars
         values[np.isinf(values[:, 1]), 1] = np.nan
         columns = ["b", "se", "p", "ci95l", "ci95u", "ci90l", "ci90u"]

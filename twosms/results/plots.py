@@ -12,7 +12,7 @@ from twosms._util.checks import one_of, suggest
 from twosms._util.typing import FloatArray, IntArray
 from twosms.errors import OptionError, TwosmsError
 from twosms.results.record import Record
-from twosms.tables.blocks import level_name
+from twosms.tables.parts import level_name
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -98,7 +98,10 @@ def _new_axes(count: int, size: tuple[float, float]) -> list[Axes]:
 
 def _estimates(ax: Axes, record: Record, shown: list[int], level: float) -> Axes:
     """A dot for each estimate, hollow if the normalisation fixes it, on its interval."""
-    table, fixed = record.table(level)[shown][:, [0, 3, 4]], record.fixed(level)[shown]
+    table, fixed = (
+        np.column_stack([record.estimate, record.ends(level)])[shown],
+        record.fixed(level)[shown],
+    )
     powers = _powers_of_ten(table)
     table *= 10.0 ** powers[:, None]
     places, estimates = np.arange(len(shown)), table[:, 0]
@@ -157,7 +160,7 @@ def _objective(ax: Axes, record: Record, j: int, profile: FloatArray) -> None:
 
 def _draws(ax: Axes, record: Record, j: int, draws: FloatArray, level: float) -> None:
     """A histogram, with the estimate and the interval. Draws beyond it pile up at its sides."""
-    ends = record.uncertainty.ends(level)[j]
+    ends = record.ends(level)[j]
     low, high = _window(draws, np.append(ends, record.estimate[j]))
     ax.hist(
         draws[(draws >= low) & (draws <= high)], bins=30, range=(low, high), color=_MAIN, alpha=0.7
@@ -213,7 +216,7 @@ def _bandwidth(ax: Axes, record: Record, bandwidth: float, path: FloatArray, lev
     ax.plot(*path, ".-", color=_MAIN, linewidth=1.2, label="At other bandwidths")
     ax.plot(bandwidth, record.estimate[-1], "o", color=_ACCENT, label="Estimate")
     if record.intervals is not None:
-        _band(ax, record.intervals.ends(level)[-1], level)
+        _band(ax, record.ends(level)[-1], level)
     _legend(ax)
     ax.set_xscale("log")
     ax.xaxis.set_major_locator(ticker.LogLocator(subs=(1, 2, 5)))

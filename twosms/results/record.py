@@ -12,7 +12,7 @@ from twosms.estimation.normalization import Normalization
 from twosms.inference.covariance import Covariance
 from twosms.inference.draws import Draws
 from twosms.search.solution import Solution
-from twosms.tables.blocks import level_name, listing
+from twosms.tables.parts import level_name, listing
 from twosms.terms.matching import Matches
 
 _NOT_NORMAL = (
@@ -99,7 +99,7 @@ class Record:
             with np.errstate(invalid="ignore"):
                 matrix = np.atleast_2d(np.cov(intervals.values.T))
             intervals = Covariance(intervals.method, self.estimate, matrix)
-        if len(endless := np.flatnonzero(~np.isfinite(intervals.matrix.diagonal()))):
+        if len(endless := np.flatnonzero(~np.isfinite(intervals.std_errors()))):
             raise OptionError(
                 f"The variance of {listing([self.names[j] for j in endless])} is infinite, so this "
                 "result has no covariance or Wald test. Leave out what the data do not bound."
@@ -112,6 +112,12 @@ class Record:
             return np.column_stack([self.estimate, np.full((len(self.names), 4), np.nan)])
         return np.column_stack(
             [self.estimate, known.std_errors(), known.pvalues(), known.ends(level)]
+        )
+
+    def ends(self, level: float) -> FloatArray:
+        """The last two columns of `table`."""
+        return (
+            self.intervals.ends(level) if self.intervals else np.full((len(self.names), 2), np.nan)
         )
 
     def fixed(self, level: float) -> BoolArray:

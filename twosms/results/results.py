@@ -69,7 +69,8 @@ class Results(MaketablesPlugin):
     @property
     def cov(self) -> pd.DataFrame:
         """The covariance of `params`. Only the logits have one, since their limit is normal."""
-        return pd.DataFrame(self._record.covariance.matrix, self._names, self._names, copy=True)
+        matrix = self._record.covariance.reported_matrix()
+        return pd.DataFrame(matrix, self._names, self._names, copy=True)
 
     def wald_test(self, restrictions: str | Sequence[str]) -> WaldTest:
         """Test linear restrictions on `params` jointly. It needs `cov`.
@@ -88,7 +89,8 @@ class Results(MaketablesPlugin):
             (2, False)
         """
         covariance = self._record.covariance
-        return wald.wald_test(covariance, *wald.read(restrictions, self._names, covariance))
+        matrix, values = wald.read(restrictions, self._names, covariance)
+        return wald.wald_test(covariance, matrix, values, self._record.n_clusters)
 
     @property
     def draws(self) -> pd.DataFrame:

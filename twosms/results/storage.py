@@ -18,14 +18,14 @@ from twosms.inference.covariance import Covariance
 from twosms.inference.draws import Draws
 from twosms.results.record import Record
 from twosms.search.solution import Solution
-from twosms.tables import blocks, document
+from twosms.tables import document, parts
 from twosms.terms.matching import Matches
 
 FORMAT = 2
 
 # Pickled diagnostics, summaries and comparisons name their classes' modules. These are the names
 # that those modules once had. Python finds them here, since it imports twosms.results first.
-sys.modules["twosms.results.blocks"] = blocks
+sys.modules["twosms.results.blocks"] = parts
 sys.modules["twosms.results.diagnostics"] = report
 sys.modules["twosms.results.document"] = document
 

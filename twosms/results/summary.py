@@ -9,7 +9,8 @@ from twosms.errors import OptionError
 from twosms.inference.draws import Draws
 from twosms.results.record import Record
 from twosms.results.wald import wald_test
-from twosms.tables.blocks import (
+from twosms.tables.document import Summary
+from twosms.tables.parts import (
     Numeral,
     Remarks,
     Row,
@@ -20,7 +21,6 @@ from twosms.tables.blocks import (
     number,
     percent,
 )
-from twosms.tables.document import Summary
 
 _FIXED = ("fixed", "", "", "")
 _SIGN_ONLY = "The data settle its sign but not its size"
@@ -52,7 +52,7 @@ def warnings(record: Record, level: float) -> list[str]:
 def on_intervals(record: Record, level: float) -> Iterator[str]:
     """What those with an infinite end say, and how the draws departed from their method."""
     interval, unsettled = f"{level_name(level)} interval", []
-    for name, (lower, upper) in zip(record.names, record.table(level)[:, 3:], strict=True):
+    for name, (lower, upper) in zip(record.names, record.ends(level), strict=True):
         if lower > 0 and upper == math.inf:
             limit = f", and at least {number(lower)}" if lower < upper else ""
             yield f"{name} is positive{limit}. {_SIGN_ONLY}: the {interval} has no upper end."
@@ -70,7 +70,7 @@ def on_intervals(record: Record, level: float) -> Iterator[str]:
         yield from record.intervals.notes
 
 
-def normalisation(record: Record) -> str:
+def on_normalization(record: Record) -> str:
     on = record.normalization.on
     if isinstance(on, str):
         return f"the coefficient on {on} has size one"
@@ -98,7 +98,7 @@ def _method(record: Record) -> Iterator[Row]:
         scale = "on the index" if found.on_index else "standard deviations"
         yield "Matched terms", f"{found.n_matched:,} of {found.n_terms:,} (terms: {found.terms})"
         yield "Bandwidth", f"{found.bandwidth:.4g} {scale} ({found.kernel.capitalize()} kernel)"
-    yield "Normalisation", normalisation(record)
+    yield "Normalisation", on_normalization(record)
     if (bounds := record.normalization.bounds) is not None:
         yield "Bounds", f"{bounds[0]:g} to {bounds[1]:g}"
     yield "Search", record.search
@@ -152,8 +152,9 @@ def _state_dependence(record: Record) -> Iterator[str]:
     if len(lags) > 1:
         rows = np.eye(len(record.names))[-len(lags) :]
         try:
-            covariance = record.covariance
-            value = wald_test(covariance.unscaled or covariance, rows, np.zeros(len(lags))).pvalue
+            value = wald_test(
+                record.covariance, rows, np.zeros(len(lags)), record.n_clusters
+            ).pvalue
         except OptionError:
             return
     pvalue = _pvalue(record, value)
@@ -169,7 +170,7 @@ def _reading_guide(record: Record) -> Iterator[str]:
         counts = zip(record.names, np.isinf(record.draws).sum(axis=0), strict=True)
         if unbounded := [f"{name} in {n:,}" for name, n in counts if n]:
             yield f"There is no standard error where draws are unbounded ({listing(unbounded)})."
-    elif record.intervals is not None and record.intervals.unscaled is not None:
+    elif record.intervals is not None and record.intervals.normalization is not None:
         yield "Intervals are Fieller's, for ratios, and do not come from the standard errors."
 
 

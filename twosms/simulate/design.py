@@ -10,12 +10,12 @@ import pandas as pd
 from numpy.random import Generator
 from numpy.typing import ArrayLike, NDArray
 
-from twosms._util.checks import suggest, whole_number
-from twosms._util.typing import FloatArray, IntArray
+from twosms._util.checks import generator, whole_number
+from twosms._util.typing import FloatArray, IntArray, Rng
 from twosms.errors import OptionError
+from twosms.estimation.normalization import Normalization
 
 Shape = tuple[int, int, int]
-Seed = int | Generator | np.random.SeedSequence | None
 
 
 def _normal_regressors(rng: Generator, shape: Shape) -> FloatArray:
@@ -102,7 +102,7 @@ class Design:
         terms = [*self._names, *(f"lag(y):{name}" for name in self._lag_names)]
         return "y ~ " + (" + ".join(terms) or "1")
 
-    def sample(self, n: int, rng: Seed = None) -> pd.DataFrame:
+    def sample(self, n: int, rng: Rng = None) -> pd.DataFrame:
         """A long frame of n individuals, with the columns id, time, y, x1, x2, …, w1, w2, …"""
         return as_frame(self, draw(self, whole_number("n", n), generator(rng)))
 
@@ -115,11 +115,11 @@ class Design:
         values = dict(zip(self._names, self.beta, strict=True))
         if self.periods == 1:
             values["Intercept"] = self.intercept
-        scale = _scale(values, normalize)
+        size = _size(values, normalize)
         if self.gamma is not None:
             values |= {f"y.L1:{w}": b for w, b in zip(self._lag_names, self.lag_beta, strict=True)}
             values["y.L1"] = self.gamma
-        return pd.Series(values, dtype=float, name="truth") / scale
+        return pd.Series(values, dtype=float, name="truth") / size
 
     @property
     def _names(self) -> list[str]:
@@ -174,26 +174,12 @@ def draw(design: Design, n: int, rng: Generator) -> Sample:
     return Sample._make(part[keep] for part in sample)
 
 
-def generator(rng: Seed) -> Generator:
-    """The generator that a user's `rng` argument stands for."""
-    try:
-        return np.random.default_rng(rng)
-    except (TypeError, ValueError):
-        raise OptionError(
-            f"rng must be None, a whole number of at least 0 or a NumPy Generator, not {rng!r}."
-        ) from None
-
-
-def _scale(slopes: dict[str, float], normalize: bool | str) -> float:
-    if normalize is not False and not slopes:
-        raise OptionError("The design has no regressor to normalise on. Use normalize=False.")
-    if isinstance(normalize, bool):
-        return math.hypot(*slopes.values()) if normalize else 1.0
-    if not isinstance(normalize, str) or normalize not in slopes:
-        raise OptionError(f"normalize={normalize!r} is no regressor. {suggest(normalize, slopes)}")
-    if slopes[normalize] == 0:
-        raise OptionError(f"The true coefficient of {normalize} is zero. Normalize on another.")
-    return abs(slopes[normalize])
+def _size(slopes: dict[str, float], normalize: bool | str) -> float:
+    scale = Normalization.of(tuple(slopes), normalize, own_scale=True)
+    size = 1.0 if scale.on is False else math.hypot(*list(slopes.values())[scale.basis])
+    if size == 0:
+        raise OptionError(f"The true coefficient of {normalize} is zero. Normalise on another.")
+    return size
 
 
 def _numbers(name: str, value: object, ndim: int) -> FloatArray:

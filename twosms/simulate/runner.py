@@ -3,18 +3,20 @@
 import math
 import numbers
 from collections.abc import Callable, Mapping
+from contextlib import closing
 from functools import partial
 from typing import Any
 
 import joblib
 import pandas as pd
-from tqdm.auto import tqdm
 
-from twosms._util.checks import positive_number, whole_number
+from twosms._util.checks import generator, positive_number, whole_number
 from twosms._util.docstrings import shares_arguments
+from twosms._util.progress import Bar
+from twosms._util.typing import Rng
 from twosms._util.workers import run_on_workers
 from twosms.errors import OptionError, TwosmsWarning, _warn
-from twosms.simulate.design import Design, Seed, generator
+from twosms.simulate.design import Design
 from twosms.simulate.estimator import Estimator, model_name
 from twosms.simulate.replication import Row, Study
 from twosms.simulate.statistics import summarize
@@ -33,7 +35,7 @@ def run_replications(
     *,
     normalize: bool | str = True,
     level: float = 0.95,
-    rng: Seed = None,
+    rng: Rng = None,
     n_jobs: int = -1,
     progress: bool = True,
 ) -> pd.DataFrame:
@@ -89,7 +91,7 @@ def monte_carlo(
     *,
     normalize: bool | str = True,
     level: float = 0.95,
-    rng: Seed = None,
+    rng: Rng = None,
     n_jobs: int = -1,
     progress: bool = True,
 ) -> pd.DataFrame:
@@ -160,10 +162,10 @@ def _distribute(study: Study, replications: range, n_jobs: int, progress: bool) 
     answers = run_on_workers((partial(study.run, task) for task in tasks), n_jobs)
 
     rows: list[Row] = []
-    with tqdm(total=len(replications), unit="sample", delay=2, disable=not progress) as bar:
+    with closing(Bar(progress, total=len(replications), unit="sample")) as bar:
         for answer, task in zip(answers, tasks, strict=True):
             rows += answer
-            bar.update(len(task))
+            bar.advance(len(task))
     return rows
 
 

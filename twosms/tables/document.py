@@ -3,15 +3,16 @@
 from collections.abc import Iterable
 
 from twosms.tables import html, latex, text
-from twosms.tables.blocks import Block, Table
+from twosms.tables.parts import Part, Table
 
 
 class Summary:
     """Prints as text, and shows as HTML in a notebook. Names appear as they were typed."""
 
-    def __init__(self, title: str, blocks: Iterable[Block]) -> None:
+    def __init__(self, title: str, parts: Iterable[Part]) -> None:
         self._title = title
-        self._blocks = [block for block in blocks if isinstance(block, Table) or block.sentences]
+        # Stored summaries hold this attribute by name.
+        self._blocks = [part for part in parts if isinstance(part, Table) or part.sentences]
 
     def as_text(self) -> str:
         """Plain text, for a font of fixed width."""

@@ -3,16 +3,16 @@
 from collections.abc import Sequence
 from html import escape
 
-from twosms.tables.blocks import Block, Remarks, Row, Table
+from twosms.tables.parts import Part, Remarks, Row, Table
 
 _SIDES = {"l": "left", "c": "center", "r": "right"}
 
 
-def render(title: str, blocks: Sequence[Block]) -> str:
-    parts = [_table(block) if isinstance(block, Table) else _remarks(block) for block in blocks]
+def render(title: str, parts: Sequence[Part]) -> str:
+    rendered = [_table(part) if isinstance(part, Table) else _remarks(part) for part in parts]
     # The last two classes keep MathJax 2 and 3 from typesetting names that hold dollar signs.
     opening = '<div class="twosms tex2jax_ignore mathjax_ignore">'
-    return "\n".join([opening, f"<h4>{escape(title)}</h4>", *parts, "</div>"])
+    return "\n".join([opening, f"<h4>{escape(title)}</h4>", *rendered, "</div>"])
 
 
 def _table(table: Table) -> str:

@@ -3,7 +3,7 @@
 import re
 from collections.abc import Sequence
 
-from twosms.tables.blocks import Block, Numeral, Remarks, Row, Table
+from twosms.tables.parts import Numeral, Part, Remarks, Row, Table
 
 _GREEK = (
     "alpha beta gamma delta varepsilon zeta eta theta iota kappa lambda mu nu xi omicron pi rho "
@@ -38,9 +38,9 @@ def escape(text: str) -> str:
     return re.sub("-(?=-)", "-{}", text.translate(_ESCAPES))
 
 
-def render(title: str, blocks: Sequence[Block]) -> str:
-    parts = [_table(block) if isinstance(block, Table) else _remarks(block) for block in blocks]
-    body = "\n\\par\\medskip\n".join([rf"\textbf{{{escape(title)}}}", *parts])
+def render(title: str, parts: Sequence[Part]) -> str:
+    rendered = [_table(part) if isinstance(part, Table) else _remarks(part) for part in parts]
+    body = "\n\\par\\medskip\n".join([rf"\textbf{{{escape(title)}}}", *rendered])
     return f"\\begin{{center}}\n{body}\n\\end{{center}}"
 
 

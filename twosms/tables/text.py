@@ -4,7 +4,7 @@ import sys
 import textwrap
 from collections.abc import Callable, Sequence
 
-from twosms.tables.blocks import Block, Remarks, Row, Table
+from twosms.tables.parts import Part, Remarks, Row, Table
 
 _WIDTH = 79
 _GAP = "  "
@@ -22,11 +22,11 @@ def printable(words: str) -> str:
     return plain(words).encode(encoding, "backslashreplace").decode(encoding)
 
 
-def render(title: str, blocks: Sequence[Block], spell: Callable[[str], str]) -> str:
+def render(title: str, parts: Sequence[Part], spell: Callable[[str], str]) -> str:
     title = spell(title)
-    parts = [_table(b, spell) if isinstance(b, Table) else spell(_remarks(b)) for b in blocks]
-    width = max(len(line) for part in (title, *parts) for line in part.splitlines())
-    return f"{title}\n{'=' * width}\n" + "\n\n".join(parts)
+    rendered = [_table(b, spell) if isinstance(b, Table) else spell(_remarks(b)) for b in parts]
+    width = max(len(line) for part in (title, *rendered) for line in part.splitlines())
+    return f"{title}\n{'=' * width}\n" + "\n\n".join(rendered)
 
 
 def _table(table: Table, spell: Callable[[str], str]) -> str:

@@ -6,7 +6,6 @@ import numpy as np
 
 from twosms._util.typing import FloatArray, IntArray
 from twosms.data import Panel, period_dummies
-from twosms.errors import DataWarning, _warn
 from twosms.terms.collinearity import redundant_columns
 from twosms.terms.precision import refuse_extreme_units
 
@@ -21,8 +20,7 @@ def without_absorbed(
     """
     refuse_extreme_units(panel.names, x)
     refuse_extreme_units(panel.lag_names, w)
-    lag_x = np.empty((len(panel.y), 0)) if panel.lag_x is None else panel.lag_x
-    own, lag_own = _own_periods(panel, panel.x), _own_periods(panel, lag_x)
+    own, lag_own = _own_periods(panel, panel.x), _own_periods(panel, panel.lag_columns)
     # Period dummies come first: beside them, a coefficient on age or a trend would mean nothing.
     dummies = np.flatnonzero(period_dummies(panel)).tolist()
     dropped = _redundant(x, own, dummies)
@@ -34,10 +32,9 @@ def without_absorbed(
     reasons = {panel.names[j]: _reason(x[:, j], "constant within individuals") for j in dropped}
     reasons |= {panel.lag_names[j]: _reason(w[:, j], "zero") for j in lag_dropped}
     notes = [f"{name} was dropped: {why}." for name, why in reasons.items() if name not in bases]
-    for note in notes:
-        _warn(DataWarning(note))
+    panel = panel.with_warnings(*notes)
     if bases:
-        notes.append(
+        panel = panel.with_notes(
             "Left out as base levels, since a first period has no lag and the fixed effect absorbs "
             f"one more: {', '.join(bases)}."
         )
@@ -45,9 +42,8 @@ def without_absorbed(
         panel,
         x=np.ascontiguousarray(np.delete(panel.x, dropped, axis=1)),
         names=_without(panel.names, dropped),
-        lag_x=None if panel.lag_x is None else np.delete(lag_x, lag_dropped, axis=1),
+        lag_x=None if panel.lag_x is None else np.delete(panel.lag_x, lag_dropped, axis=1),
         lag_names=_without(panel.lag_names, lag_dropped),
-        notes=(*panel.notes, *notes),
     )
     return smaller, np.delete(x, dropped, axis=1), np.delete(w, lag_dropped, axis=1)
 

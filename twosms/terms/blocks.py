@@ -9,7 +9,6 @@ from twosms._util.typing import BoolArray, FloatArray, IntArray
 from twosms.data import Panel, longest_run
 from twosms.errors import DataError
 from twosms.terms.absorbed import without_absorbed
-from twosms.terms.pairs import individual_weights, lag_name
 
 SHORTEST = 3
 """Periods after the first. With fewer, no function of the outcomes is free of α."""
@@ -41,11 +40,12 @@ class Blocks:
         return len(self.names) - self.n_lags
 
     @property
-    def longest(self) -> int:
-        return int(np.diff(self.starts).max())
+    def lengths(self) -> IntArray:
+        """Each block's periods after its first."""
+        return np.diff(self.starts)
 
     def take(self, chosen: IntArray) -> "Blocks":
-        starts, rows = _ranges(self.starts[chosen], np.diff(self.starts)[chosen])
+        starts, rows = _ranges(self.starts[chosen], self.lengths[chosen])
         return replace(
             self,
             rows=self.rows[rows],
@@ -57,7 +57,7 @@ class Blocks:
 
     def merged(self) -> "Blocks":
         """Each distinct block once, with the weight of all its copies."""
-        lengths, factors = np.diff(self.starts), np.random.default_rng(0).random
+        lengths, factors = self.lengths, np.random.default_rng(0).random
         by_period = factors(lengths.max())[_ranges(0 * lengths, lengths)[1]]
         content = by_period * index_of(self.rows, factors(len(self.names)))
         kind = self.outcomes + (2 << lengths)
@@ -73,8 +73,8 @@ def informative_blocks(panel: Panel, length: int) -> tuple[Panel, Blocks]:
     starts, later = _ranges(first + 1, lengths)
     y = panel.y[later].astype(np.int64)
     ones = np.add.reduceat(y, starts[:-1])
-    entity = np.searchsorted(panel.starts, first, side="right").astype(np.int64) - 1
-    weights = shares * individual_weights(panel)[entity]
+    entity = panel.entity[first]
+    weights = shares * panel.individual_weights[entity]
     outcomes: IntArray = np.add.reduceat(y << (later - first.repeat(lengths)), starts[:-1])
     outcomes += panel.y[first]
     begins = panel.y[first] == 1
@@ -89,13 +89,11 @@ def informative_blocks(panel: Panel, length: int) -> tuple[Panel, Blocks]:
     first, lengths = first[changing], lengths[changing]
     starts, later = _ranges(first + 1, lengths)
     x = panel.x[later] - panel.x[first + 1].repeat(lengths, axis=0)
-    w = np.empty((len(later), 0)) if panel.lag_x is None else panel.lag_x[later]
-
-    smaller, x, w = without_absorbed(panel, x, w, panel.period[first])
+    smaller, x, w = without_absorbed(panel, x, panel.lag_columns[later], panel.period[first])
     if (_complete(smaller) != _complete(panel)).any():  # a dropped column had missing values
         return informative_blocks(smaller, length)
     return smaller, Blocks(
-        names=(*smaller.names, *smaller.lag_names, lag_name(panel)),
+        names=(*smaller.names, *smaller.lag_names, panel.gamma_name),
         rows=np.column_stack([x, w, np.ones(len(later))]),
         n_lags=w.shape[1] + 1,
         starts=starts,
@@ -129,10 +127,7 @@ def _cut(panel: Panel, length: int) -> tuple[IntArray, IntArray, FloatArray]:
 
 def _complete(panel: Panel) -> BoolArray:
     """The rows that can follow a first period, which itself needs only its outcome."""
-    missing = np.isnan(panel.x).any(axis=1)
-    if panel.lag_x is not None:
-        missing |= np.isnan(panel.lag_x).any(axis=1)
-    return np.asarray(~missing)
+    return np.asarray(~(np.isnan(panel.x).any(axis=1) | np.isnan(panel.lag_columns).any(axis=1)))
 
 
 def _ranges(firsts: IntArray, lengths: IntArray) -> tuple[IntArray, IntArray]:
@@ -156,8 +151,7 @@ def _why_too_short(panel: Panel) -> str:
             f"{needs}, and the longest run is {run}. StaticPanelMaxScore needs 2. If the waves are "
             "evenly spaced, check time_step."
         )
-    columns = panel.x if panel.lag_x is None else np.hstack([panel.x, panel.lag_x])
-    missing = np.isnan(columns).mean(axis=0)
+    missing = np.isnan(np.hstack([panel.x, panel.lag_columns])).mean(axis=0)
     name = (*panel.names, *panel.lag_names)[int(missing.argmax())]
     return (
         f"{needs}, with the regressors in all but the first, and {name} is missing in "

@@ -8,7 +8,7 @@ import numpy as np
 from twosms._util.products import lengths, second_moments
 from twosms._util.typing import FloatArray
 from twosms.data import Panel
-from twosms.errors import DataError, DataWarning, _warn
+from twosms.errors import DataError
 
 TOLERANCE = 5e-7
 """A column is collinear if earlier ones explain all but this share of its length. That catches
@@ -42,10 +42,8 @@ def _typical_size(column: FloatArray) -> float:
 
 def moving_columns(panel: Panel) -> set[int]:
     """The regressors with changes of their own among switchers, after the first period."""
-    sizes = np.diff(panel.starts)
-    switches = np.add.reduceat(panel.y, panel.starts[:-1], dtype=np.int64) % sizes != 0
-    position = np.arange(len(panel.y)) - np.repeat(panel.starts[:-1], sizes)
-    later = np.flatnonzero(np.repeat(switches, sizes) & (position >= 2))
+    position = np.arange(len(panel.y)) - panel.starts[:-1].repeat(panel.lengths)
+    later = np.flatnonzero(panel.switchers.repeat(panel.lengths) & (position >= 2))
     changes = panel.x[later] - panel.x[later - 1]
     still = redundant_columns(changes[~np.isnan(changes).any(axis=1)])
     return set(range(len(panel.names))) - set(still)
@@ -81,11 +79,9 @@ def drop_columns(
                 " It does move in other periods that the estimator relies on, so any effect of it "
                 "biases the estimates. Check them without the rows in which it moves."
             )
-        _warn(DataWarning(notes[-1]))
     kept = [j for j in range(len(panel.names)) if j not in columns]
     return replace(
-        panel,
+        panel.with_warnings(*notes),
         x=np.ascontiguousarray(panel.x[:, kept]),
         names=tuple(panel.names[j] for j in kept),
-        notes=(*panel.notes, *notes),
     )

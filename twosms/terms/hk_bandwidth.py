@@ -7,7 +7,7 @@ import numpy as np
 from twosms._util.typing import BoolArray, FloatArray, IntArray
 from twosms._util.weights import effective_size, weighted_std
 from twosms.data import Panel
-from twosms.terms.pairs import Terms, individual_weights
+from twosms.terms.pairs import Terms
 
 LEEWAY = 1.3
 """How far a regressor's whole spread may exceed its spread within individuals before the default
@@ -19,7 +19,7 @@ TOO_UNEVEN = 5.0
 def spreads(panel: Panel, terms: Terms) -> FloatArray:
     """Each regressor's standard deviation: the unit of the bandwidth."""
     used, entity = _used_rows(panel, terms)
-    weights = individual_weights(panel)[entity]
+    weights = panel.individual_weights[entity]
     return np.array([weighted_std(column[used], weights) for column in panel.x.T])
 
 
@@ -31,7 +31,7 @@ def default_bandwidth(
     Otherwise pairs would match whose regressors are far apart, which biases γ towards zero. Also
     returns a warning about each regressor for which that remains so.
     """
-    weights = individual_weights(panel)
+    weights = panel.individual_weights
     bandwidth = 3 * math.pow(effective_size(weights), -1 / (4 + int((~exact).sum())))
     used, entity = _used_rows(panel, terms)
     excess = {
@@ -52,9 +52,9 @@ def default_bandwidth(
 def _used_rows(panel: Panel, terms: Terms) -> tuple[BoolArray, IntArray]:
     """The rows whose regressors a term can use, and the individual of each."""
     has_terms = np.bincount(terms.entity, minlength=panel.n_entities) > 0
-    used = np.repeat(has_terms, np.diff(panel.starts))
+    used = np.repeat(has_terms, panel.lengths)
     used[panel.starts[:-1]] = False
-    return used, np.repeat(np.arange(panel.n_entities), np.diff(panel.starts))[used]
+    return used, panel.entity[used]
 
 
 def _can_match(gaps: FloatArray) -> bool:

@@ -12,7 +12,7 @@ from twosms.errors import DataError, IdentificationWarning
 from twosms.terms.collinearity import drop_columns, redundant_columns
 from twosms.terms.hk_bandwidth import default_bandwidth, spreads
 from twosms.terms.matching import Matches, Matching
-from twosms.terms.pairs import Terms, informative_terms, lag_name
+from twosms.terms.pairs import Terms, informative_terms
 from twosms.terms.rows import Rows
 
 FEW_VALUES = 10
@@ -40,13 +40,15 @@ def matched_pairs(
     if not terms.lag[matched].any():
         raise DataError(_why_unmatched(panel, terms, widths, int(matched.sum())))
     if names := [name for name, flag in zip(panel.names, exact, strict=True) if flag]:
-        panel = replace(panel, notes=(*panel.notes, f"Matched exactly on {', '.join(names)}."))
+        panel = panel.with_notes(f"Matched exactly on {', '.join(names)}.")
     values = np.column_stack([terms.rows[matched], terms.lag[matched]])
     if redundant := redundant_columns(values, last_first=True):
         panel = drop_columns(panel, redundant, values, "matched pairs")
         values = np.delete(values, redundant, axis=1)
 
-    rows = Rows.of((*panel.names, lag_name(panel)), values, weights[matched], terms.entity[matched])
+    rows = Rows.of(
+        (*panel.names, panel.gamma_name), values, weights[matched], terms.entity[matched]
+    )
     matches = Matches(
         bandwidth, matching.kernel, matching.terms, len(weights), len(values), on_index=False
     )

@@ -54,14 +54,6 @@ def step_two_terms(panel: Panel, matching: Matching, limit: int) -> Terms:
     return _build_terms(panel, TermKind.step_two, limit, matching.adjacent_only)
 
 
-def lag_name(panel: Panel) -> str:
-    return f"{panel.outcome}.L1"
-
-
-def individual_weights(panel: Panel) -> FloatArray:
-    return np.ones(panel.n_entities) if panel.weights is None else panel.weights
-
-
 def _build_terms(panel: Panel, kind: TermKind, limit: int, adjacent_only: bool) -> Terms:
     arguments = (panel.y, panel.x, panel.period, panel.starts, kind, adjacent_only)
     count = _core.count_terms(*arguments)
@@ -71,11 +63,11 @@ def _build_terms(panel: Panel, kind: TermKind, limit: int, adjacent_only: bool) 
         raise DataError(
             f"This panel gives {count:,} terms, and the limit is {limit:,}. Pairs of periods grow "
             f"with the square of a history's length, and the longest has "
-            f"{np.diff(panel.starts).max():,} periods. Use shorter histories, or build the model "
+            f"{panel.lengths.max():,} periods. Use shorter histories, or build the model "
             f"with max_terms={count} if you have the memory."
         )
     entity, rows, lag, gaps = _core.build_terms(*arguments)
-    return Terms(entity, rows, lag, gaps, individual_weights(panel)[entity])
+    return Terms(entity, rows, lag, gaps, panel.individual_weights[entity])
 
 
 def informative_terms(

@@ -1,12 +1,10 @@
 """Values so large or so small that they are more likely to be faults than data."""
 
-from dataclasses import replace
-
 import numpy as np
 
 from twosms._util.typing import FloatArray
 from twosms.data import Panel
-from twosms.errors import DataError, DataWarning, _warn
+from twosms.errors import DataError
 
 EXTREME = 1e100
 NOISE = 1e-5
@@ -35,5 +33,4 @@ def note_rounding_noise(panel: Panel, rows: FloatArray) -> Panel:
                 "rounding noise, as in 3.5999998 against 3.6, round the regressor: the score "
                 "counts such a change like any other."
             )
-            _warn(DataWarning(notes[-1]))
-    return replace(panel, notes=(*panel.notes, *notes)) if notes else panel
+    return panel.with_warnings(*notes)

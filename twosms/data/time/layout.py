@@ -11,7 +11,7 @@ from twosms.data.containers.labels import Labels, read_labels
 from twosms.data.messages import MOST_LISTED, Notes, listing, plain, quoted
 from twosms.data.sampling import weightless
 from twosms.data.time.keys import lost_digits, swap_question, warn_of_spellings
-from twosms.data.time.steps import Moves, Step, choose_step
+from twosms.data.time.spacing import Moves, Step, choose_step
 from twosms.data.time.times import Times, read_times
 from twosms.errors import DataError
 

@@ -37,7 +37,7 @@ class Remarks:
     sentences: Sequence[str]
 
 
-Block = Table | Remarks
+Part = Table | Remarks
 
 
 def number(value: float) -> Numeral:
