@@ -312,7 +312,7 @@ def test_no_convergence(monkeypatch):
 def test_least_squares_finds_the_root_that_scoring_misses(monkeypatch):
     data = sample()
     usual = fit("y ~ x1 + x2", data)
-    monkeypatch.setattr(roots, "_score", lambda sums, start, *_: roots.Stop.at(sums, start))
+    monkeypatch.setattr(roots, "_score", lambda sums, start, *_: roots.Iterate.at(sums, start))
     assert_same(fit("y ~ x1 + x2", data), usual, rtol=1e-5)
 
 

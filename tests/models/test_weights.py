@@ -138,3 +138,14 @@ def test_relative_weights_keep_the_ratios(weights):
     relative = relative_weights(weights)
     np.testing.assert_allclose(relative / relative.max(), weights / weights.max(), rtol=1e-11)
     assert 0.5 < relative.mean() < 2
+
+
+@pytest.mark.filterwarnings("error::RuntimeWarning")
+@pytest.mark.parametrize("unit", [1e-200, 1e200])
+def test_a_cross_sections_advice_does_not_depend_on_the_weights_unit(unit):
+    data = twosms.datasets.load_union().query("year == 1981")
+    plain, scaled = (
+        twosms.MaxScore(data["union"], data[["lwage"]], weights=np.full(len(data), w)).fit(None)
+        for w in (1.0, unit)
+    )
+    assert scaled.diagnostics.warnings == plain.diagnostics.warnings

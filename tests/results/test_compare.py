@@ -4,6 +4,7 @@ import numpy as np
 import pytest
 from results.handmade import logit, record, result
 
+import twosms
 from twosms.errors import OptionError
 from twosms.results import Diagnostics, compare
 
@@ -60,3 +61,28 @@ def test_the_result_that_lacks_the_regressor_is_named():
 def test_anything_but_results_is_refused(results):
     with pytest.raises(OptionError, match="list or a dict of fitted results"):
         compare(results)
+
+
+def union_logit(formula):
+    data = twosms.datasets.load_union()
+    return twosms.DynamicLogit.from_formula(formula, data, entity="nr", time="year").fit()
+
+
+def test_state_dependence_comes_after_its_interactions():
+    fits = [union_logit("union ~ lwage"), union_logit("union ~ lwage + lag(union):married")]
+    text = str(compare(fits, normalize=False))
+    assert text.index("\nunion.L1:married ") < text.index("\nunion.L1 ")
+
+
+def test_results_without_a_common_scale_are_told_why():
+    bare = union_logit("union ~ 1")
+    assert "Normalisation: none" in str(compare([bare, logit()]))
+    with pytest.raises(OptionError, match="no common scale: one has no regressor"):
+        compare([result(), bare])
+    with pytest.raises(OptionError, match="already normalised"):
+        compare([logit().renormalize(True)], normalize=False)
+
+
+def test_no_column_is_lost_to_a_heading_that_reads_the_same():
+    with pytest.raises(OptionError, match="read the same"):
+        compare({1: result(), "1": logit()})

@@ -129,3 +129,31 @@ def test_importing_results_loads_no_heavy_module(tmp_path):
     code = "import sys, twosms.results; print(*sys.modules)"
     loaded = subprocess.check_output([sys.executable, "-c", code], cwd=tmp_path, text=True).split()
     assert {"matplotlib", "scipy.stats"}.isdisjoint(loaded)
+
+
+def test_the_bandwidth_plot_is_of_the_lag_alone():
+    assert result().plot("bandwidth", "buy.L1").get_ylabel() == "buy.L1"
+    with pytest.raises(OptionError, match=r"moves only buy\.L1, not price"):
+        result().plot("bandwidth", "price")
+
+
+def test_draws_that_differ_in_their_last_digits_get_a_readable_axis():
+    ax = with_lag_draws(0.1 + 1e-8 * np.arange(50)).plot("draws", "buy.L1")
+    ax.figure.canvas.draw()
+    assert ax.xaxis.get_offset_text().get_text() == ""
+    assert np.ptp(ax.get_xlim()) > 0.01
+
+
+def test_the_legend_hides_no_row_of_a_long_list():
+    names = tuple(f"x{j}" for j in range(12))
+    _, ax = plt.subplots(figsize=(5, 3))
+    logit(np.ones(12), np.eye(12), names=names).plot(ax=ax)
+    ax.figure.canvas.draw()
+    assert ax.get_legend().get_window_extent().y0 > ax.transData.transform((0, -0.3))[1]
+
+
+def test_a_refusal_names_the_estimator_in_ascii():
+    fit = result(estimator="Honoré–Kyriazidou maximum score", profiles=None)
+    for call in (lambda: fit.plot("objective"), lambda: fit.cov):
+        with pytest.raises(OptionError, match="Honore-Kyriazidou"):
+            call()

@@ -110,6 +110,16 @@ def write_sample():
     fits = {
         "smoothed": smoothed,
         "logit": twosms.HKLogit.from_formula(formula, data, **layout).fit(normalize="lwage"),
+        "dynamic logit": twosms.DynamicLogit.from_formula(
+            f"{formula} + lag(union):married",
+            data,
+            weights=1 + data["nr"] % 3,
+            cluster=data["nr"] % 40,
+            **layout,
+        ).fit(),
+        "two-step": twosms.TwoStepMaxScore.from_formula(formula, data, **layout).fit(
+            twosms.OrdinaryBootstrap(39), rng=0
+        ),
         "cross-section": twosms.MaxScore.from_formula(formula, data.query("year == 1980")).fit(
             None
         ),

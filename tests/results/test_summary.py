@@ -156,3 +156,17 @@ def test_the_latex_compiles(tmp_path):
     command = ["pdflatex", "-interaction=nonstopmode", "-halt-on-error", "a.tex"]
     run = subprocess.run(command, cwd=tmp_path, capture_output=True, check=False)
     assert run.returncode == 0, run.stdout.decode(errors="replace")
+
+
+def test_a_coefficient_that_fills_the_unit_norm_is_explained():
+    remark = "price makes up nearly all of the unit norm"
+    small = logit((3e-4, -4.0, 0.5), np.diag([1e-8, 0.09, 0.25]))
+    assert remark in str(small.renormalize(True))
+    assert remark in str(compare([small]))
+    assert "makes up" not in str(small.renormalize("price")) + str(logit().renormalize(True))
+
+
+def test_a_divisor_of_doubtful_sign_shows_no_standard_error():
+    text = str(logit((0.1, -4.0, 0.5)).renormalize("income"))
+    [row] = [line.split() for line in text.splitlines() if line.startswith("income ")]
+    assert row == ["income", "1.0000", "0.617", "-1.0000", "1.0000"]

@@ -151,3 +151,11 @@ def test_refusals_say_why(kind, inference, message):
         result.wald_test("x2 = 0")
     with pytest.raises(OptionError, match=message):
         _ = result.cov
+
+
+def test_draws_over_a_divisor_of_either_sign_give_no_covariance():
+    data = twosms.datasets.load_union()
+    logit = twosms.HKLogit.from_formula("union ~ lwage + married", data, entity="nr", time="year")
+    result = logit.fit(twosms.OrdinaryBootstrap(49), normalize="married", rng=0)
+    with pytest.raises(OptionError, match="changes sign in the draws"):
+        _ = result.cov

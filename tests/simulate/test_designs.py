@@ -94,7 +94,7 @@ def test_an_unobserved_period_still_feeds_the_next_lag():
         (lambda: Design([1], errors="normal"), "errors must be a function"),
         (lambda: Design([1]).sample(0), "n must be"),
         (lambda: Design([1]).sample(5, rng="seed"), "rng must be"),
-        (lambda: Design([1]).truth("x2"), "no regressor"),
+        (lambda: Design([1]).truth("x2"), "is not a regressor"),
         (lambda: Design([1, 0]).truth("x2"), "is zero"),
         (lambda: Design([1], errors=lambda rng, x: x).sample(3), r"errors must have shape \(3, 5"),
         (lambda: Design([1], effects=lambda rng, x: [np.nan]).sample(1), "effects must be finite"),

@@ -136,7 +136,7 @@ def test_the_fits_stay_quiet(n_jobs, capsys):
         (lambda: run(toy_model(), range(-1, 3)), "replications"),
         (lambda: run(toy_model(), level=95), "level"),
         (lambda: run(toy_model(), n_jobs=0), "n_jobs"),
-        (lambda: run(toy_model(), normalize="x9"), "no regressor"),
+        (lambda: run(toy_model(), normalize="x9"), "is not a regressor"),
         (lambda: Estimator(toy_model(), rng=1), "rng"),
         (lambda: monte_carlo(1, toy_model(), 20), "paper_design"),
     ],

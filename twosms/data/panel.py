@@ -69,8 +69,8 @@ class Panel:
     @property
     def switchers(self) -> BoolArray:
         """The individuals whose outcome changes."""
-        ones = np.add.reduceat(self.y, self.starts[:-1], dtype=np.int64)
-        return np.asarray((ones > 0) & (ones < self.lengths))
+        firsts = self.starts[:-1]
+        return np.asarray(np.maximum.reduceat(self.y, firsts) > np.minimum.reduceat(self.y, firsts))
 
     @property
     def individual_weights(self) -> FloatArray:

@@ -118,7 +118,7 @@ def on_predictions(rows: Rows, panel: Panel, slopes: FloatArray) -> Iterator[str
     signs = np.sign(index_of(rows.values, slopes))
     predicted = (signs > 0) == (panel.y[rows.entity] == 1)
     for outcome in (0, 1):
-        weights = rows.weights * (predicted == outcome)
+        weights = rows.weights / rows.weights.max() * (predicted == outcome)
         if (weights * signs).sum() <= (1 + np.sqrt(len(slopes))) * np.sqrt((weights**2).sum()):
             yield (
                 f"The fit does hardly better than always predicting {1 - outcome}. Maximum score "

@@ -50,8 +50,8 @@ class Normalization:
         if on is True or (isinstance(on, str) and on in regressors):
             return cls(regressors, on, None if bounds is None else _checked(bounds))
         raise OptionError(
-            f"normalize must be True or the name of a regressor, and {on!r} is not a regressor. "
-            + suggest(on, regressors)
+            f"normalize must be {'False, ' * own_scale}True or the name of a regressor, and "
+            f"{on!r} is not a regressor. {suggest(on, regressors)}"
         )
 
     def among(self, kept: tuple[str, ...]) -> "Normalization":

@@ -99,6 +99,11 @@ def _choose_method(inference: object, smooth: bool) -> Bootstrap | None:
         return None
     if isinstance(inference, Bootstrap):
         method = inference
+    elif not isinstance(inference, str):
+        raise OptionError(
+            "inference must be a method's name, None, or an options object such as "
+            f"OrdinaryBootstrap(draws=999), not {inference!r}."
+        )
     elif (name := one_of("inference", inference, ["auto", *METHODS])) == "auto":
         method = METHODS["ordinary"]
     else:

@@ -14,8 +14,7 @@ _R = TypeVar("_R")
 _MODELS = "It describes the data, so give it to the model: from_formula(..., {name}=...)."
 _PLACES = {
     "draws n_draws reps replications n_boot nboot n_bootstrap B": (
-        "The number of draws belongs to a bootstrap, as in fit(ReshapedBootstrap(draws=999)), or "
-        "OrdinaryBootstrap for the smoothed estimator and HKLogit."
+        "The number of draws belongs to a bootstrap, as in fit(OrdinaryBootstrap(draws=999))."
     ),
     "seed random_state random_seed": "The seed is rng, as in fit(rng=1).",
     "cluster clusters groups cov_type cov_kwds vcov": _MODELS.format(name="cluster"),

@@ -126,6 +126,7 @@ class PanelModel(Model):
             weights: Each row's sampling weight, which must not vary within an individual.
             cluster: Each row's group of individuals, for intervals that resample whole groups.
             max_terms: The most pairs of periods to build. They grow with a history's square.
+                `DynamicLogit` builds none.
         """
         panel = panel_from_arrays(
             y, x, static=self._static, lag_terms=self._lag_terms,

@@ -58,7 +58,7 @@ class DynamicLogit(PanelModel):
             normalize: False for the logit's own scale, True for β of unit norm, or the regressor
                 whose coefficient is ±1.
             rng: Has no effect, since nothing is drawn. Every model's fit takes it.
-            n_threads: By default, all cores. The result does not depend on it.
+            n_threads: By default, this process's share of the cores.
             n_jobs: Has no effect, like rng.
             progress: Whether a long fit shows a progress bar.
         """

@@ -60,7 +60,8 @@ def compare(
     Args:
         results: A list of results, or a dict from column headings to results.
         normalize: A regressor's name, or True for unit-norm β. By default, the regressor that a
-            result is already normalised on, if all of them have it; else unit norm.
+            result is already normalised on, if all of them have it; else unit norm. False
+            keeps the logits' own scale.
         level: Of the intervals.
 
     Examples:
@@ -86,6 +87,8 @@ def _labelled(results: object) -> dict[str, Results]:
     labelled = {}
     if isinstance(results, Mapping):
         labelled = {str(label): result for label, result in results.items()}
+        if len(labelled) < len(results):
+            raise OptionError(f"Two of the headings {list(results)} read the same. Rename one.")
     elif isinstance(results, Iterable):
         labelled = {f"({i})": result for i, result in enumerate(results, start=1)}
     if not labelled or not all(isinstance(result, Results) for result in labelled.values()):
@@ -100,7 +103,14 @@ def _common_scale(records: list[Record]) -> bool | str:
     for record in records:
         if all(record.normalization.on in other.regressors for other in records):
             return record.normalization.on
-    return all(record.regressors for record in records)
+    if all(record.regressors for record in records):
+        return True
+    if any(record.normalization.on is not False for record in records):
+        raise OptionError(
+            "These results have no common scale: one has no regressor to normalise on, and another "
+            "is known only up to scale. Show them in separate tables."
+        )
+    return False
 
 
 def _header(records: Mapping[str, Record]) -> list[Row]:
@@ -110,7 +120,8 @@ def _header(records: Mapping[str, Record]) -> list[Row]:
 
 def _coefficients(records: list[Record], level: float) -> list[Row]:
     regressors = [name for record in records for name in record.regressors]
-    lags = [name for record in records for name in record.names[len(record.regressors) :]]
+    lags = [name for record in records for name in record.lags[:-1]]
+    lags += [name for record in records for name in record.lags[-1:]]
     columns = [_cells(record, level) for record in records]
     rows: list[Row] = []
     for name in dict.fromkeys(regressors + lags):

@@ -13,6 +13,7 @@ from twosms._util.typing import FloatArray, IntArray
 from twosms.errors import OptionError, TwosmsError
 from twosms.results.record import Record
 from twosms.tables.parts import level_name
+from twosms.tables.text import plain
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -38,6 +39,8 @@ def plot(
     if kind == "bandwidth":
         if (matches := record.matches) is None or matches.path is None:
             raise _lacks("path of estimates over bandwidths", record)
+        if shown[-1] != len(record.names) - 1:
+            raise OptionError(f"The bandwidth moves only {record.names[-1]}, not {coefficient}.")
         [only] = _axes(ax, 1, size=(6.0, 3.6))
         return _bandwidth(only, record, matches.bandwidth, matches.path, level)
     if kind == "objective":
@@ -65,7 +68,7 @@ def _positions(record: Record, coefficient: str | None) -> list[int]:
 
 def _lacks(what: str, record: Record) -> OptionError:
     return OptionError(
-        f'This result ({record.estimator}) has no {what}. Plot its "estimates" instead.'
+        f'This result ({plain(record.estimator)}) has no {what}. Plot its "estimates" instead.'
     )
 
 
@@ -119,7 +122,7 @@ def _estimates(ax: Axes, record: Record, shown: list[int], level: float) -> Axes
     ax.set_yticks(places, names, parse_math=False)
     ax.set_ylim(len(shown) - 0.5, -0.5)
     ax.set_xlabel("Estimate")
-    _legend(ax, room=0.8 / len(shown))
+    _legend(ax, room=max(0.16, 0.8 / len(shown)))
     return ax
 
 
@@ -196,7 +199,7 @@ def _window(draws: FloatArray, marks: FloatArray) -> tuple[float, float]:
         low, high = np.quantile(finite, [0.05, 0.95])
         kept = np.append(kept, finite[np.abs(finite - (low + high) / 2) <= 2 * (high - low)])
     low, high = float(kept.min()), float(kept.max())
-    if high - low > 1e-9 * abs(high):
+    if high - low > 1e-4 * abs(high):
         return low, high
     margin = abs(high) / 2 or 0.5
     return low - margin, high + margin
@@ -205,7 +208,7 @@ def _window(draws: FloatArray, marks: FloatArray) -> tuple[float, float]:
 def _name_axis(ax: Axes, name: str) -> None:
     ax.set_xlabel(name, parse_math=False)
     ax.locator_params(axis="x", nbins=5)
-    ax.ticklabel_format(axis="x", scilimits=(-3, 4))
+    ax.ticklabel_format(axis="x", scilimits=(-3, 4), useOffset=False)
 
 
 def _bandwidth(ax: Axes, record: Record, bandwidth: float, path: FloatArray, level: float) -> Axes:

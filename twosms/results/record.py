@@ -13,6 +13,7 @@ from twosms.inference.covariance import Covariance
 from twosms.inference.draws import Draws
 from twosms.search.solution import Solution
 from twosms.tables.parts import level_name, listing
+from twosms.tables.text import plain
 from twosms.terms.matching import Matches
 
 _NOT_NORMAL = (
@@ -65,6 +66,10 @@ class Record:
         return self.normalization.regressors
 
     @property
+    def lags(self) -> tuple[str, ...]:
+        return self.names[len(self.regressors) :]
+
+    @property
     def is_panel(self) -> bool:
         return self.nobs > self.n_entities
 
@@ -92,10 +97,16 @@ class Record:
         """For a caller that needs a normal limit with a finite covariance."""
         if self.solution is not None:
             raise OptionError(
-                f"This result ({self.estimator}) has no covariance or Wald test. "
+                f"This result ({plain(self.estimator)}) has no covariance or Wald test. "
                 f"{_SMOOTHED if self.smoothed else _NOT_NORMAL} Use conf_int() or DynamicLogit."
             )
         if isinstance(intervals := self.uncertainty, Draws):
+            if self.normalization.fixed is not None and not self.fixed(0.95).any():
+                raise OptionError(
+                    "The coefficient that sets the scale changes sign in the draws, so ratios to "
+                    "it are far from normal, and have no covariance or Wald test. Fit without "
+                    "normalize."
+                )
             with np.errstate(invalid="ignore"):
                 matrix = np.atleast_2d(np.cov(intervals.values.T))
             intervals = Covariance(intervals.method, self.estimate, matrix)
@@ -130,6 +141,11 @@ class Record:
     def scaled(self, normalize: object) -> "Record":
         """The same fit with unit-norm β (True), or with ±1 on the named regressor."""
         old = self.normalization
+        if normalize is False and old.on is not False and self.solution is None:
+            raise OptionError(
+                "This result is already normalised, so normalize cannot be False. For the logit's "
+                "own scale, use the result of a fit without normalize."
+            )
         new = Normalization.of(self.regressors, normalize, own_scale=old.on is False)
         if new.on == old.on:
             return self

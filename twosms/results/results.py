@@ -58,7 +58,7 @@ class Results(MaketablesPlugin):
 
     @property
     def std_errors(self) -> pd.Series[float]:
-        """Standard deviations of the draws. Build no interval from them: use `conf_int`."""
+        """From the draws, or else the covariance. Build no interval from them: use `conf_int`."""
         return self._series(self._record.uncertainty.std_errors(), "std_error")
 
     @property
@@ -74,6 +74,8 @@ class Results(MaketablesPlugin):
 
     def wald_test(self, restrictions: str | Sequence[str]) -> WaldTest:
         """Test linear restrictions on `params` jointly. It needs `cov`.
+
+        Once normalised, the test is Fieller's, like the intervals, and not the delta method's.
 
         Args:
             restrictions: Such as "a = b, 2 * c + d = 1", with the names of `params`, or a list

@@ -23,6 +23,7 @@ from twosms.tables.parts import (
 )
 
 _FIXED = ("fixed", "", "", "")
+_WHOLE_NORM = 0.999
 _SIGN_ONLY = "The data settle its sign but not its size"
 
 
@@ -50,7 +51,7 @@ def warnings(record: Record, level: float) -> list[str]:
 
 
 def on_intervals(record: Record, level: float) -> Iterator[str]:
-    """What those with an infinite end say, and how the draws departed from their method."""
+    """What those that show only a sign say, and how the draws departed from their method."""
     interval, unsettled = f"{level_name(level)} interval", []
     for name, (lower, upper) in zip(record.names, record.ends(level), strict=True):
         if lower > 0 and upper == math.inf:
@@ -66,6 +67,13 @@ def on_intervals(record: Record, level: float) -> Iterator[str]:
             f"The data settle neither the sign nor the size of {listing(unsettled)}: the "
             f"{interval} includes zero and is open."
         )
+    if record.normalization.on is True and record.normalization.fixed is None:
+        for name, (lower, upper) in zip(record.regressors, record.ends(level), strict=False):
+            if lower > _WHOLE_NORM or upper < -_WHOLE_NORM:
+                yield (
+                    f"{name} makes up nearly all of the unit norm, so its interval shows only its "
+                    "sign, and the other coefficients are in effect ratios to it."
+                )
     if isinstance(record.intervals, Draws):
         yield from record.intervals.notes
 
@@ -130,7 +138,8 @@ def _coefficients(record: Record, level: float) -> Table:
     header = ["", "Estimate", "Std. error", "p-value", f"{level_name(level)} lower", "upper"]
     rows, fixed = [], record.fixed(level)
     for j, (estimate, error, pvalue, lower, upper) in enumerate(record.table(level)):
-        spread = number(error) if error < math.inf else ""
+        # A coefficient that is ±1 has a sign, but no spread.
+        spread = number(error) if error < math.inf and j != record.normalization.fixed else ""
         cells = [spread, _pvalue(record, pvalue), *ends(lower, upper)]
         rows.append([record.names[j], number(estimate), *(_FIXED if fixed[j] else cells)])
     shown = slice(None if record.intervals else 2)
@@ -145,7 +154,7 @@ def _pvalue(record: Record, value: float) -> Numeral:
 
 def _state_dependence(record: Record) -> Iterator[str]:
     """With several lags, the test is that all their coefficients are zero."""
-    lags, intervals = record.names[len(record.regressors) :], record.intervals
+    lags, intervals = record.lags, record.intervals
     if not lags or intervals is None:
         return
     value = intervals.pvalues()[-1]

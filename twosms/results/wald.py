@@ -26,7 +26,7 @@ class WaldTest:
     """What `Results.wald_test` returns."""
 
     statistic: float
-    """(Rb − q)' (R cov R')⁻¹ (Rb − q), which is χ² in large samples."""
+    """(Rb − q)' (R cov R')⁻¹ (Rb − q), on the logit's own scale. It is χ² in large samples."""
     df: int
     """The number of independent restrictions."""
     pvalue: float
