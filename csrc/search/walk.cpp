@@ -19,7 +19,8 @@ size_t near_count(const Problem& problem) {
 }
 
 Work stage_work(const Problem& problem) {
-    const size_t step = 1100 + near_count(problem) * (problem.dim() + 20) / 6;
+    const size_t uncached = std::max<size_t>(problem.dim(), 20) - 20;  // columns, which cost more
+    const size_t step = 1100 + near_count(problem) * (problem.dim() + 2 * uncached + 20) / 6;
     return problem.size() * (10 + 3 * problem.dim()) + kStepsPerAxis * problem.dim() * step;
 }
 
