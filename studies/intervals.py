@@ -37,6 +37,9 @@ ON_MIRRORS = {
     "_cross_section": ("max_score+auto",),
 }
 """The forms of each mirror, and the estimators that each form suits."""
+ON_PSID = {"hk_max_score+auto": "hk_max_score_de+auto", "max_score+auto": "max_score_de+auto"}
+"""There a certificate takes seconds, so evolution finds these estimates. Their draws are searched
+as the default's are."""
 LEAST_POWER = {"psid_shuffled": 95, "union_shuffled": 95, "catsup_shuffled": 20}
 
 # The most that the smoothed RMSE should be, as a share of the published HK logit's: (β, γ).
@@ -57,8 +60,11 @@ def plan() -> Iterator[Cell]:
         for method in (*DEFAULTS, "hk_logit+auto"):
             yield Cell("broken", design, 20_000, method, REPLICATIONS[20_000])
     for (form, suited), panel in product(ON_MIRRORS.items(), mirrors.PANELS):
+        design = panel + form
+        count = 300 if design == "psid_static" else 1000  # its fits take a second each
         for method in suited:
-            yield Cell("mirrored", panel + form, mirrors.SIZES[panel + form], method)
+            used = ON_PSID.get(method, method) if panel == "psid" else method
+            yield Cell("mirrored", design, mirrors.SIZES[design], used, count)
     for (design, n), method in product(COMPARED_ON, DEFAULTS + OTHER_INTERVALS):
         yield Cell("methods", design, n, method, REPLICATIONS[n])
     for method, design in RIVALS.items():
@@ -101,7 +107,8 @@ def mirrored(rows: Rows) -> str:
 
 
 def on_average(rows: Rows) -> str:
-    table = rows.groupby("method", sort=False)["coverage"].agg(["min", "mean"]).reset_index()
+    estimator = rows["method"].replace({quick: plain for plain, quick in ON_PSID.items()})
+    table = rows.groupby(estimator, sort=False)["coverage"].agg(["min", "mean"]).reset_index()
     text = "Over the coefficients and designs above. The target for the mean is 93–98%."
     return "\n" + report.section("Coverage by estimator", text, table)
 

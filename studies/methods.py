@@ -36,6 +36,8 @@ def _point_estimators(n: int) -> dict[str, Estimator]:
         "hk_logit_own_scale": Estimator(twosms.HKLogit, normalize=False),
         "hk_logit_unnarrowed": Estimator(twosms.HKLogit, bandwidth=3 * n ** (-1 / 6)),
         "hk_max_score": Estimator(twosms.HKMaxScore),
+        "hk_max_score_de": Estimator(twosms.HKMaxScore, solver="de"),
+        "max_score_de": Estimator(twosms.MaxScore, solver="de"),
         "hk_logit_dummy": Estimator(partial(twosms.HKLogit, discrete=["x2"]), normalize=False),
         "hk_max_score_dummy": Estimator(partial(twosms.HKMaxScore, discrete=["x2"])),
         "dynamic_logit": Estimator(twosms.DynamicLogit, normalize=False),
