@@ -6,6 +6,7 @@ from pathlib import Path
 import pandas as pd
 import pytest
 
+import twosms
 from twosms.data import longest_run, panel_from_formula
 from twosms.datasets import load_union
 from twosms.errors import DataWarning
@@ -27,3 +28,8 @@ def test_the_german_waves_keep_their_gaps():
     with pytest.warns(DataWarning, match="year 1989, 1990, 1992, 1993"):
         panel = panel_from_formula("doctor ~ income + health", data, entity="id", time="year")
     assert (panel.n_entities, longest_run(panel)) == (7293, 5)
+
+
+@pytest.mark.filterwarnings("error")
+def test_the_union_panel_loads_quietly_and_to_the_last_bit():
+    assert twosms.datasets.load_union()["lwage"].iloc[0] == 1.1975401639938354

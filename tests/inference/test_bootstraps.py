@@ -123,3 +123,12 @@ def test_reflected_intervals_warn_under_a_unit_norm(method):
     with pytest.warns(twosms.InferenceWarning, match="a quarter"):
         model.fit(method)
     assert model.fit(method, normalize="x1").diagnostics.warnings == ()
+
+
+@pytest.mark.parametrize("method", [twosms.NumericalBootstrap(49), twosms.MOutOfNBootstrap(49)])
+def test_reflected_draws_say_that_they_cannot_doubt_the_divisors_sign(method):
+    data = twosms.simulate.Design((1, 0), 0.5).sample(2500, rng=0)
+    model = twosms.TwoStepMaxScore.from_formula("y ~ x1 + x2", data, entity="id", time="time")
+    result = model.fit(method, normalize="x2", rng=0)
+    assert result.pvalues["x2"] == 0  # although x2 has no effect
+    assert "sign of the coefficient on x2 as known" in " ".join(str(result).split())

@@ -10,6 +10,7 @@ import numpy as np
 import pandas as pd
 import pytest
 
+import twosms
 from twosms import DataError, IdentificationWarning, OptionError, TwosmsWarning
 from twosms.simulate import Design, Estimator, monte_carlo, run_replications
 
@@ -178,3 +179,8 @@ def test_a_dask_cluster_gives_the_same_numbers_even_if_a_worker_dies(cluster, tm
     assert death.exists()
     pd.testing.assert_frame_equal(healthy, expected, check_exact=True)
     pd.testing.assert_frame_equal(wounded, expected, check_exact=True)
+
+
+def test_a_level_that_looks_like_an_alpha_warns():
+    with pytest.warns(twosms.InferenceWarning, match="asks for a 5% interval"):
+        run_replications(Design((1, 1), 0.5), twosms.HKLogit, 500, 1, level=0.05, rng=0, n_jobs=1)

@@ -30,4 +30,4 @@ def load_union() -> pd.DataFrame:
         (4360, 6)
     """
     with resources.files(__name__).joinpath("union.csv").open("rb") as file:
-        return pd.read_csv(file, float_precision="round_trip")  # the same bits in every pandas
+        return pd.read_csv(file, converters={"lwage": float})  # the same bits in every pandas

@@ -66,8 +66,12 @@ def reflected_draws(
     values = plan.draw(method, method._weighting(units.count), units, steps)
     values[:, :k] = _on_reported_scale(values[:, :k], beta)
     values = open_unbounded(method._rescale(values, estimate, units.count), beta, gamma)
-    if beta.normalization.fixed is not None:
-        return Draws(method._title, values)
+    if (j := beta.normalization.fixed) is not None:  # no reflected ±1 has the other sign
+        note = (
+            f"The {method._title} takes the sign of the coefficient on {beta.names[j]} as known. "
+            'Check it with inference="auto".'
+        )
+        return Draws(method._title, values, notes=(note,))
     warning = (
         f"With coefficients of unit norm, the 95% intervals of the {method._title} miss the truth "
         'in about a quarter of simulated samples. Use inference="auto", or name a regressor in '

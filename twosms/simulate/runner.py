@@ -10,12 +10,13 @@ from typing import Any
 import joblib
 import pandas as pd
 
-from twosms._util.checks import generator, positive_number, whole_number
+from twosms._util.checks import generator, whole_number
 from twosms._util.docstrings import shares_arguments
 from twosms._util.progress import Bar
 from twosms._util.typing import Rng
 from twosms._util.workers import run_on_workers
 from twosms.errors import OptionError, TwosmsWarning, _warn
+from twosms.results.record import checked_level
 from twosms.simulate.design import Design
 from twosms.simulate.estimator import Estimator, model_name
 from twosms.simulate.replication import Row, Study
@@ -74,7 +75,7 @@ def run_replications(
         n=whole_number("n", n),
         estimators=named,
         truths={name: _truth(design, estimator) for name, estimator in named.items()},
-        level=positive_number("level", level, below=1),
+        level=checked_level(level),
         seed=int(generator(rng).integers(2**63)),
     )
     rows = _distribute(study, _numbered(replications), _job_count(n_jobs), progress)
