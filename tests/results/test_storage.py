@@ -84,6 +84,13 @@ def test_stored_fits_and_reports_open_whole(path):
     assert comparison.tidy().loc["logit"].equals(stored["fits"]["logit"].tidy())
 
 
+@pytest.mark.filterwarnings("error")
+def test_a_logit_normalised_in_the_first_format_keeps_the_delta_method():
+    fit = pickle.loads((HERE / "format_1_reports.pickle").read_bytes())["fits"]["logit"]
+    table = fit.renormalize(True).tidy()
+    np.testing.assert_allclose(table["upper"] - table["estimate"], 1.96 * table["std_error"], 1e-4)
+
+
 def test_a_stored_report_opens_before_twosms_is_imported(tmp_path):
     code = "import pickle; print(pickle.loads(b'ctwosms.results.document\\nSummary\\n.').__name__)"
     assert subprocess.check_output([sys.executable, "-c", code], cwd=tmp_path).strip() == b"Summary"

@@ -154,6 +154,13 @@ class Record:
                 f"The estimate is zero where normalize={normalize!r} would divide by it. "
                 "Normalise on a regressor whose coefficient is clearly not zero."
             )
+        estimate, intervals = new.apply(self.estimate), self.intervals
+        # Format 1 kept only the singular matrix of a normalised logit, which gives no ellipsoid.
+        if isinstance(intervals, Covariance) and old.on and intervals.normalization is None:
+            matrix = intervals.scaled(new).reported_matrix()
+            intervals = replace(intervals, estimate=estimate, matrix=matrix)
+        elif intervals is not None:
+            intervals = intervals.scaled(new)
         matches = self.matches
         if matches is not None and matches.on_index:
             path = None if matches.path is None else matches.path / size
@@ -161,8 +168,8 @@ class Record:
         return replace(
             self,
             normalization=new,
-            estimate=new.apply(self.estimate),
-            intervals=self.intervals and self.intervals.scaled(new),
+            estimate=estimate,
+            intervals=intervals,
             matches=matches,
             profiles=None if self.profiles is None else self.profiles / np.array([[size], [1.0]]),
             notes=(*self.notes, *self._hidden_bounds()),
