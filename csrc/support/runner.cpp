@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <atomic>
+#include <cfenv>
 #include <chrono>
 #include <cmath>
 #include <future>
@@ -95,10 +96,17 @@ void Runner::for_each(size_t count, const std::function<void(size_t)>& job) cons
             if (!shared_->stopped.exchange(true)) failure = std::current_exception();
         }
     };
+    // On Windows a new thread may start with another precision, which would change exp and log.
+    std::fenv_t arithmetic{};
+    std::fegetenv(&arithmetic);
+    const auto work_alike = [&] {
+        std::fesetenv(&arithmetic);
+        guarded(take_jobs);
+    };
     std::vector<std::future<void>> workers;
     while (workers.size() + 1 < std::min(threads_, count)) {
         try {
-            workers.push_back(std::async(std::launch::async, [&] { guarded(take_jobs); }));
+            workers.push_back(std::async(std::launch::async, work_alike));
         } catch (const std::system_error&) {
             break;  // the system grants no more threads; those running share the jobs
         }
