@@ -75,7 +75,8 @@ class Step:
         if self.unit is None:
             return plain(round(time.item() + n_steps * self.size, 6))
         base, count = _UNITS[self.unit]
-        moment = np.asarray(time, dtype=f"datetime64[{base}]") + n_steps * int(self.size) * count
+        later = np.asarray(n_steps * int(self.size) * count, dtype=f"timedelta64[{base}]")
+        moment = np.asarray(time, dtype=f"datetime64[{base}]") + later
         if self.unit in ("year", "quarter"):
             year, month = divmod(int(moment.astype(np.int64)), 12)
             return f"{1970 + year}" + (f"Q{month // 3 + 1}" if self.unit == "quarter" else "")
@@ -150,7 +151,7 @@ def _drift_within_month(dates: AnyArray, moves: Moves) -> int:
     """The most days by which a move shifts, from the start of the month or else from its end."""
     day, month = _count(dates, "D"), dates.astype("datetime64[M]")
     from_start = np.abs(moves.lengths(day - _count(month, "D")))
-    from_end = np.abs(moves.lengths(day - _count(month + 1, "D")))
+    from_end = np.abs(moves.lengths(day - _count(month + np.timedelta64(1, "M"), "D")))
     return int(np.minimum(from_start, from_end).max(initial=0))
 
 

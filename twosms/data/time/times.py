@@ -18,6 +18,7 @@ from twosms.errors import DataError
 _WHOLE_AS_TEXT = re.compile(r"([-+]?\d{1,18})(?:\.0*)?")
 _NUMBERED = re.compile(r"(\D*)(\d{1,18})(\D*)")
 _LARGEST = 2**62 - 1  # so that no difference overflows
+_FARTHEST_YEARS = 100_000  # the same for dates, in microseconds
 
 
 @dataclass(frozen=True, eq=False)
@@ -47,6 +48,11 @@ def _on_one_scale(column: Column, labels: Labels, notes: Notes) -> AnyArray:
     """Each level as a number or a moment."""
     levels = labels.levels
     if levels.dtype.kind == "M":
+        if (np.abs(levels.astype("datetime64[Y]").astype(np.int64)) > _FARTHEST_YEARS).any():
+            raise DataError(
+                f"{column.name} holds dates over {_FARTHEST_YEARS:,} years away. Check the unit in "
+                "which they were read."
+            )
         return levels.astype("datetime64[us]")
     if levels.dtype.kind in "biuf" or all(map(is_number, levels)):
         return _numbers(column, levels)
