@@ -227,7 +227,8 @@ def test_the_users_data_is_neither_changed_nor_shared():
 def test_peak_memory_is_a_small_multiple_of_the_input(shuffle):
     rng = np.random.default_rng(0)
     rows = rng.permutation(200_000) if shuffle else np.arange(200_000)
-    y, x, (ids, times) = rng.integers(2, size=200_000), rng.random((200_000, 3)), divmod(rows, 5)
+    y, x = rng.integers(2, size=200_000), rng.random((200_000, 3))
+    ids, times = divmod(rows.astype(np.int64), 5)
     tracemalloc.start()
     panel_from_arrays(y, x, entity=ids, time=times)
     peak = tracemalloc.get_traced_memory()[1]

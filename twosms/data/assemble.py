@@ -91,7 +91,7 @@ def assemble_cross_section(
 
     outcome = read_outcome(y, notes)
     rows = _complete_rows(y.name, outcome, terms, notes)
-    starts = np.arange(len(rows) + 1)
+    starts = np.arange(len(rows) + 1, dtype=np.int64)
     kept_weights = None if weights is None else read_weights(weights, rows, starts, place)
     if kept_weights is not None and not kept_weights.all():
         notes.add(f"Dropped {counted((kept_weights == 0).sum(), 'row')} with a weight of zero.")
