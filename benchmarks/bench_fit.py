@@ -50,7 +50,7 @@ def bench_default_fit(model, design, measure, report):
     assert np.isfinite(ours.value.to_numpy()).all()
     theirs = 2 * scipy_seconds(design)
     work = f"default {model}, 399 draws, design {design}, n = {N:,}"
-    ratio = speedup(ours.seconds, theirs, 40)
+    ratio = speedup(ours.seconds, theirs, 200)
     report(work, duration(ours.seconds), "2 × 200 SciPy searches", duration(theirs), **ratio)
 
 
