@@ -15,6 +15,8 @@ import report
 from harness import Cell
 
 REPLICATIONS = {2500: 1000, 20_000: 500}
+OF_DEFAULTS = {2500: 1000, 20_000: 200}
+"""The replications of the default intervals, which take longest."""
 PAPER_DESIGNS = ("design1", "design2", "design3", "design5", "design8")
 DEFAULTS = ("two_step+auto", "smoothed+auto")
 OTHER_INTERVALS = ("two_step+reshaped", "two_step+numerical", "two_step+m_out_of_n")
@@ -51,14 +53,14 @@ Rows = pd.DataFrame  # one for each cell and parameter, with a column for each s
 def plan() -> Iterator[Cell]:
     for n, count in REPLICATIONS.items():
         for design, method in product([*PAPER_DESIGNS, *designs.WITHIN_ASSUMPTIONS], DEFAULTS):
-            yield Cell("coverage", design, n, method, count)
+            yield Cell("coverage", design, n, method, OF_DEFAULTS[n])
         for design in PAPER_DESIGNS:
             yield Cell("precision", design, n, "two_step", count)
         for design in SMOOTHED_TARGETS:
             yield Cell("smoothing", design, n, "smoothed", count)
     for design in ["design1", *designs.BREAKING_ASSUMPTIONS]:
         for method in (*DEFAULTS, "hk_logit+auto"):
-            yield Cell("broken", design, 20_000, method, REPLICATIONS[20_000])
+            yield Cell("broken", design, 20_000, method, OF_DEFAULTS[20_000])
     for (form, suited), panel in product(ON_MIRRORS.items(), mirrors.PANELS):
         design = panel + form
         count = 300 if design == "psid_static" else 1000  # its fits take a second each
@@ -66,11 +68,12 @@ def plan() -> Iterator[Cell]:
             used = ON_PSID.get(method, method) if panel == "psid" else method
             yield Cell("mirrored", design, mirrors.SIZES[design], used, count)
     for (design, n), method in product(COMPARED_ON, DEFAULTS + OTHER_INTERVALS):
-        yield Cell("methods", design, n, method, REPLICATIONS[n])
+        counts = OF_DEFAULTS if method in DEFAULTS else REPLICATIONS
+        yield Cell("methods", design, n, method, counts[n])
     for method, design in RIVALS.items():
         yield Cell("rivals", design, 2500, method)
     yield Cell("broken", "levels", 2500, "hk_logit_unnarrowed+auto")
-    yield Cell("large", "skewed", 200_000, "smoothed+auto", 200)
+    yield Cell("large", "skewed", 200_000, "smoothed+auto", 100)
 
 
 def coverage(rows: Rows) -> str:
@@ -206,7 +209,7 @@ def main() -> None:
     sections = [
         'Entries read "β / γ", with the range over the coefficients of β. Errors and lengths are '
         "in percent of the true value, or in hundredths where that is zero. With 1,000 "
-        "replications a coverage of 95% has a simulation error of 0.7 points; with 500, of 1.0.\n"
+        "replications a coverage of 95% has a simulation error of 0.7 points; with 200, of 1.5.\n"
     ]
     for table in TABLES:
         chosen = figures[figures["table"] == table.__name__]
