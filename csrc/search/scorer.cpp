@@ -115,7 +115,8 @@ ScoreRows Scorer::kernel_rows() const {
 
 void Scorer::operator()(MatrixView candidates, std::span<Ticks> scores) const {
     const size_t dim = exact_.cols;
-    if (candidates.rows >= kManyCandidates && exact_.rows >= 8 * kTile && dim <= kUnrolledDim) {
+    const bool large = candidates.rows >= kManyCandidates && exact_.rows >= 8 * kTile;
+    if (large && dim <= kUnrolledDim && !fine_.empty()) {  // round weights are quicker by tile
         score_many(candidates, scores);
         return;
     }
