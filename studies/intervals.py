@@ -15,7 +15,7 @@ import report
 from harness import Cell
 
 REPLICATIONS = {2500: 1000, 20_000: 500}
-OF_DEFAULTS = {2500: 1000, 20_000: 200}
+OF_DEFAULTS = {2500: 1000, 20_000: 100}
 """The replications of the default intervals, which take longest."""
 PAPER_DESIGNS = ("design1", "design2", "design3", "design5", "design8")
 DEFAULTS = ("two_step+auto", "smoothed+auto")
@@ -63,7 +63,7 @@ def plan() -> Iterator[Cell]:
             yield Cell("broken", design, 20_000, method, OF_DEFAULTS[20_000])
     for (form, suited), panel in product(ON_MIRRORS.items(), mirrors.PANELS):
         design = panel + form
-        count = 300 if design == "psid_static" else 1000  # its fits take a second each
+        count = 200 if design == "psid_static" else 1000  # its fits take a second each
         for method in suited:
             used = ON_PSID.get(method, method) if panel == "psid" else method
             yield Cell("mirrored", design, mirrors.SIZES[design], used, count)
@@ -209,7 +209,7 @@ def main() -> None:
     sections = [
         'Entries read "β / γ", with the range over the coefficients of β. Errors and lengths are '
         "in percent of the true value, or in hundredths where that is zero. With 1,000 "
-        "replications a coverage of 95% has a simulation error of 0.7 points; with 200, of 1.5.\n"
+        "replications a coverage of 95% has a simulation error of 0.7 points; with 100, of 2.2.\n"
     ]
     for table in TABLES:
         chosen = figures[figures["table"] == table.__name__]
