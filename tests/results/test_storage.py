@@ -70,7 +70,9 @@ def test_a_result_stored_in_the_first_format_still_opens():
 def test_stored_fits_and_reports_open_whole(path):
     stored = pickle.loads(path.read_bytes())
     for name, fit in stored["fits"].items():
-        np.testing.assert_allclose(fit.tidy(), stored["tidy"][name], rtol=1e-12, atol=1e-15)
+        # The logits' t quantile has only ten digits in SciPy 1.11.
+        rtol = 1e-9 if " df" in str(fit) else 1e-12
+        np.testing.assert_allclose(fit.tidy(), stored["tidy"][name], rtol=rtol, atol=1e-15)
         assert fit.bandwidth == stored["bandwidths"][name]
         assert str(pickle.loads(pickle.dumps(fit))) == str(fit)
     assert "the unsmoothed maximum" in str(stored["fits"]["smoothed"])
