@@ -8,15 +8,16 @@ import numpy as np
 from twosms._util.typing import FloatArray
 
 EXTREME = 10.0
-"""Times the 95th percentile of the nonzero sizes: twenty standard deviations of a normal."""
+"""A value is extreme beyond this many times the 95th percentile of the nonzero sizes. For a normal
+variable, that is twenty standard deviations."""
 
 
-def tamed(values: FloatArray) -> FloatArray:
+def clipped(values: FloatArray) -> FloatArray:
     """The values, with the extreme ones brought back among the rest."""
     return values * _shrinkage(values)
 
 
-def tamed_rows(rows: FloatArray) -> FloatArray:
+def clipped_rows(rows: FloatArray) -> FloatArray:
     """The rows, each shortened as far as its most extreme entry needs."""
     factors: FloatArray | float = 1.0
     for column in rows.T:
@@ -25,7 +26,8 @@ def tamed_rows(rows: FloatArray) -> FloatArray:
 
 
 def _shrinkage(values: FloatArray) -> FloatArray | float:
-    """Factors that are one up to the limit, and then lead back to the percentile without a jump."""
+    """What to multiply each value by. The factor is one up to the limit. Beyond it, the product
+    falls continuously from the limit to the 95th percentile."""
     sizes = np.abs(values)
     nonzero = sizes[sizes > 0]
     if len(nonzero) == 0:
@@ -36,3 +38,6 @@ def _shrinkage(values: FloatArray) -> FloatArray | float:
         return 1.0
     share = limit / np.maximum(sizes, limit)
     return np.asarray(share * np.maximum(share, 1 / EXTREME))
+
+
+tamed, tamed_rows = clipped, clipped_rows

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from twosms import _core
-from twosms._util.outliers import tamed
+from twosms._util.outliers import clipped
 from twosms._util.products import index_of
 from twosms._util.typing import FloatArray
 from twosms._util.weights import effective_size, weighted_std
@@ -58,13 +58,13 @@ class Gamma:
 
 def default_bandwidth(gaps: FloatArray, weights: FloatArray) -> float:
     """Shrinks faster than m**-0.25, so that matching bias vanishes from the limit."""
-    return 7.0 * weighted_std(tamed(gaps), weights) * math.pow(effective_size(weights), -0.3)
+    return 7.0 * weighted_std(clipped(gaps), weights) * math.pow(effective_size(weights), -0.3)
 
 
 def best_gamma(terms: Terms, beta: Direction, matching: Matching) -> Gamma:
     """Maximises Σ w K(gap / h) sgn(u + c r) over r, where u and the gaps are indices at β."""
     u, gaps, lag = index_of(terms.rows, beta.coef), index_of(terms.gaps, beta.coef), terms.lag
-    typical = float(np.average(np.abs(tamed(beta.index)), weights=beta.rows.weights))
+    typical = float(np.average(np.abs(clipped(beta.index)), weights=beta.rows.weights))
     bandwidth = matching.bandwidth or default_bandwidth(gaps, terms.weights)
     if matching.bandwidth is None and bandwidth < 1e-9 * typical:  # all gaps are equal
         bandwidth = typical + 2 * abs(gaps[0])

@@ -3,7 +3,7 @@
 import numpy as np
 
 from twosms import _core
-from twosms._util.outliers import tamed_rows
+from twosms._util.outliers import clipped_rows
 from twosms._util.products import lengths
 from twosms._util.typing import FloatArray
 from twosms.terms.rows import Rows
@@ -24,7 +24,7 @@ def profiles(
     The objective is the score, unless a link names a smooth one. The answer has the shape
     (coefficients, 2, points): values of one coefficient, and the objective at each.
     """
-    sizes = np.abs(tamed_rows(rows.values)).mean(axis=0)
+    sizes = np.abs(clipped_rows(rows.values)).mean(axis=0)
     reach = lengths((sizes * coef)[None])[0] or 1.0
     grid = _GRID if link is None else _SMOOTH_GRID
     moves = np.eye(len(coef))[first:, None] * grid[:, None] * reach / np.where(sizes, sizes, 1)

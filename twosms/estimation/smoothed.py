@@ -6,7 +6,7 @@ from dataclasses import replace
 import numpy as np
 
 from twosms import _core
-from twosms._util.outliers import tamed
+from twosms._util.outliers import clipped
 from twosms._util.products import index_of, weighted_rms
 from twosms._util.typing import FloatArray
 from twosms._util.weights import effective_size
@@ -40,7 +40,7 @@ def smooth_gamma(start: Gamma, beta: Direction) -> Gamma:
         return _core.kernel_weights(start.matching.shape, gaps, np.array([bandwidth]))
 
     matched = kernel(matches.bandwidth) > 0
-    spread = weighted_rms(tamed(start.u), start.rows.weights) or unit
+    spread = weighted_rms(clipped(start.u), start.rows.weights) or unit
     h = 0.58 * spread * math.pow(effective_size(terms.weights[matched]), -1 / 5)
 
     def peak(bandwidth: float, near: float, scatter: int) -> float:

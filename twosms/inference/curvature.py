@@ -7,7 +7,7 @@ import math
 
 import numpy as np
 
-from twosms._util.outliers import tamed
+from twosms._util.outliers import clipped
 from twosms._util.products import index_of, lengths, on_axes, second_moments, weighted_rms
 from twosms._util.typing import FloatArray, IntArray
 
@@ -46,7 +46,7 @@ def direction_curvature(
 
 def gamma_curvature(index: FloatArray, weights: FloatArray, unit: IntArray) -> FloatArray | None:
     """For the matched terms' index u + c γ̂ and their kernel weights."""
-    bandwidth = 0.85 * weighted_rms(tamed(index), weights) * len(index) ** (-1 / 7)
+    bandwidth = 0.85 * weighted_rms(clipped(index), weights) * len(index) ** (-1 / 7)
     psi = weights * _psi(index, bandwidth) if bandwidth > 1e-150 else np.zeros(len(index))
     return np.full((1, 1), psi.sum()) if _clearly_positive(psi, unit, free=1) else None
 

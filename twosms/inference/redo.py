@@ -5,7 +5,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from twosms._util.outliers import tamed_rows
+from twosms._util.outliers import clipped_rows
 from twosms._util.products import index_of, lengths, on_axes, second_moments
 from twosms._util.typing import FloatArray
 from twosms._util.weights import effective_size
@@ -68,7 +68,7 @@ def _second_step(units: Units, beta: Direction, gamma: Gamma) -> RedoneGamma:
 def _spread_of_gaps(beta: Direction, gamma: Gamma) -> FloatArray:
     """A matrix F for which the length of F b grows as the default bandwidth does at the whitened
     direction b. It is one at the estimate, on the reported scale."""
-    gaps, weights = on_axes(tamed_rows(gamma.terms.gaps), beta.rows.axes), gamma.terms.weights
+    gaps, weights = on_axes(clipped_rows(gamma.terms.gaps), beta.rows.axes), gamma.terms.weights
     shares = weights / weights.sum()
     variances, axes = np.linalg.eigh(second_moments(gaps - index_of(gaps.T, shares), shares))
     factor = (axes * np.sqrt(np.maximum(variances, 0))).T

@@ -6,7 +6,7 @@ from functools import cached_property
 import numpy as np
 
 from twosms import _core
-from twosms._util.outliers import tamed_rows
+from twosms._util.outliers import clipped_rows
 from twosms._util.products import lengths, on_axes
 from twosms._util.typing import FloatArray, IntArray
 from twosms.errors import DataError, TwosmsWarning
@@ -39,9 +39,9 @@ class Rows:
 
     @cached_property
     def axes(self) -> FloatArray:
-        """On these axes the tamed rows have the identity as their weighted second moments."""
+        """On these axes the clipped rows have the identity as their weighted second moments."""
         axes = _core.whitening_axes(
-            tamed_rows(self.values) * np.sqrt(self.weights / self.weights.mean())[:, None]
+            clipped_rows(self.values) * np.sqrt(self.weights / self.weights.mean())[:, None]
         )
         if len(axes) < self.values.shape[1]:
             raise DataError("The regressors are collinear but for a few rows. Leave one out.")
