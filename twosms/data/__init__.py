@@ -14,10 +14,12 @@ In the order that data passes through them:
 from twosms.data.arrays import cross_section_from_arrays, panel_from_arrays
 from twosms.data.formula.factors import caller_context
 from twosms.data.formulas import cross_section_from_formula, panel_from_formula
-from twosms.data.panel import Panel, longest_run, period_dummies
+from twosms.data.panel import Origin, Panel, Part, longest_run, period_dummies
 
 __all__ = [
+    "Origin",
     "Panel",
+    "Part",
     "caller_context",
     "cross_section_from_arrays",
     "cross_section_from_formula",

@@ -28,10 +28,14 @@ def panel_from_arrays(
     cluster: object = None,
     weights: object = None,
     lag_terms: bool = False,
+    may_be_empty: bool = False,
     static: bool = False,
 ) -> Panel:
-    """A panel from long arrays. With `lag_terms`, x may be None: the lag needs no regressor."""
-    outcome, regressors = _outcome(y), [] if lag_terms and x is None else _regressors(x)
+    """A panel from long arrays. With `may_be_empty`, x may be None."""
+    outcome, regressors = (
+        _outcome(y),
+        [] if (may_be_empty or lag_terms) and x is None else _regressors(x),
+    )
     index = next((c.index for c in (outcome, *regressors) if c.index is not None), None)
     ids, times = entity_and_time(
         _argument("entity", entity, index), _argument("time", time, index), index

@@ -8,10 +8,10 @@ import numpy as np
 from twosms._util.typing import FloatArray, IntArray
 from twosms.data.containers.columns import AnyArray, Column, as_numbers
 from twosms.data.exogeneity import refuse_copy_of_outcome
-from twosms.data.messages import Notes, counted, listing, quoted
+from twosms.data.messages import Notes, counted, in_formula, listing, quoted
 from twosms.data.outcome import MISSING, read_outcome, require_variation
-from twosms.data.panel import Panel
-from twosms.data.regressors import Term, build_regressors
+from twosms.data.panel import Origin, Panel
+from twosms.data.regressors import Reads, Term, build_regressors
 from twosms.data.sampling import read_clusters, read_weights
 from twosms.data.time.layout import Layout, check_periods
 from twosms.errors import DataError
@@ -29,7 +29,9 @@ def assemble_panel(
     *,
     static: bool,
     lag_terms: Sequence[Term] = (),
+    second_lag: bool = False,
     inputs: Sequence[Column] = (),
+    reads: Reads | None = None,
 ) -> Panel:
     """`inputs` are the columns that the terms were computed from."""
     outcome = read_outcome(y, notes)
@@ -50,9 +52,13 @@ def assemble_panel(
     clusters = None if cluster is None else read_clusters(cluster, rows, starts, place, notes)
     weighting = None if weights is None else read_weights(weights, rows, starts, place)
     period = layout.periods()
-    names, x = build_regressors(terms, rows, place, notes)
-    lag_names, lag_x = build_regressors(lag_terms, rows, place, notes)
-    lag_names = tuple(f"{y.name}.L1:{name}" for name in lag_names)
+    origins, x = build_regressors(terms, rows, place, notes, reads or {})
+    multipliers, lag_x = build_regressors(lag_terms, rows, place, notes, reads or {})
+    lag_origins = {
+        f"{y.name}.L1:{name}": replace(origin, term=f"lag({in_formula(y.name)}):{origin.term}")
+        for name, origin in multipliers.items()
+    }
+    names, lag_names = tuple(origins), tuple(lag_origins)
     _report_missing_regressors(names, x, notes)
     _report_missing_regressors(lag_names, lag_x, notes)
     panel = Panel(
@@ -66,6 +72,8 @@ def assemble_panel(
         weights=weighting,
         lag_x=lag_x if lag_names else None,
         lag_names=lag_names,
+        second_lag=second_lag,
+        origins=origins | lag_origins,
         n_input_rows=len(y),
         notes=notes.publish(),
     )
@@ -85,6 +93,7 @@ def assemble_cross_section(
     notes: Notes,
     *,
     intercept: bool,
+    reads: Reads | None = None,
 ) -> Panel:
     def place(row: int) -> str:
         return _row_name(y, row)
@@ -99,7 +108,8 @@ def assemble_cross_section(
     require_variation(y.name, outcome[rows])
     starts = starts[: len(rows) + 1]
     clusters = None if cluster is None else read_clusters(cluster, rows, starts, place, notes)
-    names, x = build_regressors(terms, rows, place, notes, constant=intercept)
+    origins, x = build_regressors(terms, rows, place, notes, reads or {}, constant=intercept)
+    names = tuple(origins)
     panel = Panel(
         y=outcome[rows],
         x=x,
@@ -109,6 +119,7 @@ def assemble_cross_section(
         names=names,
         cluster=clusters,
         weights=kept_weights,
+        origins=origins,
         n_input_rows=len(y),
         notes=notes.publish(),
     )
@@ -174,4 +185,5 @@ def _with_intercept(panel: Panel) -> Panel:
     if _INTERCEPT in panel.names:
         raise DataError(f"The regressor named {_INTERCEPT} is not a nonzero constant. Rename it.")
     with_ones = np.column_stack((x, np.ones(len(x))))
-    return replace(panel, x=with_ones, names=(*panel.names, _INTERCEPT))
+    origins = {**panel.origins, _INTERCEPT: Origin(_INTERCEPT, ())}
+    return replace(panel, x=with_ones, names=(*panel.names, _INTERCEPT), origins=origins)

@@ -15,11 +15,12 @@ _FEWEST_MATCHES = 16  # fewer may be chance
 
 
 def from_outcome_error(name: str, outcome: str, what: str = "") -> DataError:
-    lag = f"lag({in_formula(outcome)})"
+    y = in_formula(outcome)
     return DataError(
         f"{name} is {what or 'computed from the outcome itself'}, and regressors must be strictly "
-        f"exogenous: remove it. A dynamic model adds the lag itself, as {outcome}.L1. For state "
-        f"dependence that varies with w, DynamicLogit alone takes w + {lag}:w."
+        f"exogenous: remove it. A dynamic model adds the lag itself, as {outcome}.L1. DynamicLogit "
+        f"alone takes a second lag, written lag({y}, 2), and state dependence that varies with w, "
+        f"written w + lag({y}):w."
     )
 
 

@@ -9,13 +9,15 @@ from twosms.data.containers.columns import Column, require_same_rows
 from twosms.data.containers.frames import Frame, as_frame
 from twosms.data.formula.factors import Evaluator
 from twosms.data.formula.scope import Scope
-from twosms.data.formula.syntax import Factor, Formula, is_lag_of, parse_formula
-from twosms.data.messages import Notes
+from twosms.data.formula.syntax import Factor, Formula, outcome_lag, parse_formula
+from twosms.data.messages import Notes, in_formula
 from twosms.data.panel import Panel
 from twosms.data.regressors import Term
 from twosms.data.time.keys import entity_and_time
 from twosms.data.time.layout import lay_out
 from twosms.errors import DataError, OptionError
+
+Terms = Sequence[tuple[Factor, ...]]
 
 
 def panel_from_formula(
@@ -29,12 +31,13 @@ def panel_from_formula(
     weights: object = None,
     context: Mapping[str, object] | None = None,
     lag_terms: bool = False,
+    may_be_empty: bool = False,
     static: bool = False,
 ) -> Panel:
     """A panel from a long table. `context` holds the variables that the formula may use.
 
-    `lag_terms` allows terms lag(y):w, and a formula with no regressors. `static` says that the
-    model needs no neighbouring periods.
+    `lag_terms` allows lag(y, 2) and terms lag(y):w, and `may_be_empty` allows y ~ 1. `static`
+    says that the model needs no neighbouring periods.
     """
     frame = _frame(data)
     if isinstance(entity, str) and isinstance(time, str) and entity == time:
@@ -44,23 +47,21 @@ def panel_from_formula(
     )
     weighting, clusters = frame.argument("weights", weights), frame.argument("cluster", cluster)
     notes = Notes()
-    parsed = _parse(formula, frame, notes, ids, times, weighting, clusters, may_be_empty=lag_terms)
+    may_be_empty |= lag_terms
+    parsed = _parse(
+        formula, frame, notes, ids, times, weighting, clusters, may_be_empty=may_be_empty
+    )
     layout = lay_out(ids, times, time_step, weighting, notes)
     scope = Scope(frame, context or {}, layout, notes)
     if weighting is not None and len(layout.rows) + len(layout.unplaced()) < frame.n_rows:
         scope.rows = np.sort(np.concatenate((layout.rows, layout.unplaced())))
-    own, lagged = [], []
-    for term in parsed.terms:
-        rest = tuple(factor for factor in term if not is_lag_of(factor, parsed.outcome))
-        if lag_terms and len(rest) == len(term) - 1 > 0:
-            lagged.append(rest)
-        else:
-            own.append(term)
+    own, lagged, second_lag = _split(parsed) if lag_terms else (parsed.terms, (), False)
     evaluator = Evaluator(scope, parsed.outcome)
     terms = _evaluate(evaluator, own, lagged)
     return assemble_panel(
         evaluator.outcome, terms[: len(own)], layout, weighting, clusters, notes,
-        static=static, lag_terms=terms[len(own) :], inputs=evaluator.inputs,
+        static=static, lag_terms=terms[len(own) :], second_lag=second_lag,
+        inputs=evaluator.inputs, reads=evaluator.reads,
     )  # fmt: skip
 
 
@@ -80,8 +81,9 @@ def cross_section_from_formula(
     evaluator = Evaluator(Scope(frame, context or {}, None, notes), parsed.outcome)
     terms = _evaluate(evaluator, parsed.terms)
     return assemble_cross_section(
-        evaluator.outcome, terms, weighting, clusters, notes, intercept=parsed.intercept
-    )
+        evaluator.outcome, terms, weighting, clusters, notes,
+        intercept=parsed.intercept, reads=evaluator.reads,
+    )  # fmt: skip
 
 
 def _frame(data: object) -> Frame:
@@ -112,11 +114,29 @@ def _parse(
     return parsed
 
 
-def _evaluate(
-    evaluator: Evaluator,
-    terms: Sequence[tuple[Factor, ...]],
-    lagged: Sequence[tuple[Factor, ...]] = (),
-) -> list[Term]:
+def _split(formula: Formula) -> tuple[Terms, Terms, bool]:
+    """The ordinary terms, each w of a term lag(y):w, and whether lag(y, 2) is a term."""
+    own, lagged, second_lag = [], [], False
+    for term in formula.terms:
+        lags = [outcome_lag(factor, formula.outcome) for factor in term]
+        rest = tuple(factor for factor, lag in zip(term, lags, strict=True) if not lag)
+        if lags == [2]:
+            second_lag = True
+        elif sum(lags) == 1 and rest:
+            lagged.append(rest)
+        elif sum(lags) > 1:
+            y = in_formula(formula.outcome.label)
+            raise DataError(
+                f"The term {':'.join(factor.label for factor in term)} is not offered. A model "
+                f"may have lag({y}, 2) on its own, and products lag({y}):w with the first lag, "
+                "and all its other regressors must be strictly exogenous."
+            )
+        else:
+            own.append(term)
+    return own, lagged, second_lag
+
+
+def _evaluate(evaluator: Evaluator, terms: Terms, lagged: Terms = ()) -> list[Term]:
     """The terms and then those that multiply the lagged outcome, each factor evaluated once."""
     multiplied = {f for term in (*(t for t in terms if len(t) > 1), *lagged) for f in term}
     factors = dict.fromkeys(factor for term in (*terms, *lagged) for factor in term)

@@ -1,12 +1,42 @@
 """The validated form in which every estimator receives its data."""
 
-from dataclasses import dataclass, replace
+from collections.abc import Mapping
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 from numpy.typing import NDArray
 
 from twosms._util.typing import BoolArray, FloatArray, IntArray
 from twosms.errors import DataWarning, _warn
+
+
+@dataclass(frozen=True)
+class Part:
+    """What one factor of a term contributes to a column. The column is the product of its parts."""
+
+    factor: str
+    """As the formula has it, such as x, I(x ** 2) or C(year)."""
+    variables: frozenset[str]
+    """The columns and the user's arrays that the factor reads, except the individual's id."""
+    categorical: bool = False
+    level: str | None = None
+    """The level that this part is the 0/1 dummy of; None for numbers and for other contrasts."""
+    base: str | None = None
+    """The level that has no dummy under treatment coding; None if every level has one."""
+
+
+@dataclass(frozen=True)
+class Origin:
+    """Where a column of x or lag_x comes from."""
+
+    term: str
+    """Such as C(year), x:w or lag(y):w."""
+    parts: tuple[Part, ...]
+    """One for each factor of the term, not counting lag(y)."""
+
+    @property
+    def variables(self) -> frozenset[str]:
+        return frozenset().union(*(part.variables for part in self.parts))
 
 
 @dataclass(frozen=True, eq=False)
@@ -35,6 +65,10 @@ class Panel:
     """The columns w of terms lag(y):w, each in its own period. NaN marks a missing value."""
     lag_names: tuple[str, ...] = ()
     """Their coefficients' names, such as y.L1:w."""
+    second_lag: bool = False
+    """Whether the model has the term lag(y, 2)."""
+    origins: Mapping[str, Origin] = field(default_factory=dict)
+    """By the names in `names` and `lag_names`. Columns that were dropped later keep their entry."""
     n_input_rows: int = 0
     """Rows that the user gave, before any was dropped."""
     notes: tuple[str, ...] = ()
@@ -55,6 +89,12 @@ class Panel:
     @property
     def gamma_name(self) -> str:
         return f"{self.outcome}.L1"
+
+    @property
+    def state_names(self) -> tuple[str, ...]:
+        """The coefficients of past outcomes, in the results' order: y.L2, each y.L1:w, y.L1."""
+        second = (f"{self.outcome}.L2",) if self.second_lag else ()
+        return (*second, *self.lag_names, self.gamma_name)
 
     @property
     def lengths(self) -> IntArray:

@@ -1,21 +1,21 @@
-"""Has formulaic expand terms into the named columns of x, and checks every value."""
+"""Expands terms into the named columns of x, and checks every value."""
 
+import functools
 import itertools
 import math
-from collections.abc import Callable, Collection, Sequence
-from typing import Any
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from dataclasses import replace
+from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
-from formulaic import FactorValues, SimpleFormula
-from formulaic.materializers import PandasMaterializer
-from formulaic.materializers.types import ScopedFactor, ScopedTerm
-from formulaic.parser import types as parsed
 from formulaic.transforms import encode_contrasts
+from formulaic.transforms.contrasts import TreatmentContrasts
 
 from twosms._util.typing import FloatArray, IntArray
 from twosms.data.containers.columns import AnyArray
 from twosms.data.messages import Notes, counted, plain, quoted
+from twosms.data.panel import Origin, Part
 from twosms.data.variables import Categorical, Numeric, Variable
 from twosms.errors import DataError
 
@@ -25,92 +25,105 @@ Term = tuple[Variable, ...]
 Place = Callable[[int], str]
 """Describes one of the user's rows, for a message."""
 
-Columns = dict[str, AnyArray]
+Reads = Mapping[str, frozenset[str]]
+"""The data's variables that each factor reads, by its name. One that is absent reads itself."""
 
 _MOST_COLUMNS = 1000
 _LARGEST = 1e300  # differences of larger values may overflow; Stata's missing codes are larger
 _BLOCK = 2**14
 
 
+class _FactorColumn(NamedTuple):
+    """A numeric factor's values, or one dummy of a categorical factor."""
+
+    name: str
+    values: AnyArray
+    part: Part
+
+
 def build_regressors(
-    terms: Sequence[Term], rows: IntArray, place: Place, notes: Notes, *, constant: bool = True
-) -> tuple[tuple[str, ...], FloatArray]:
-    """The names and values of x in the given rows.
+    terms: Sequence[Term],
+    rows: IntArray,
+    place: Place,
+    notes: Notes,
+    reads: Reads,
+    *,
+    constant: bool = True,
+) -> tuple[dict[str, Origin], FloatArray]:
+    """The origin of each column of x, by name and in order, and their values in the given rows.
 
     `constant` says that an intercept or a fixed effect stands in for each base level.
     """
     for variable in dict.fromkeys(v for term in terms if len(term) > 1 for v in term):
         if isinstance(variable, Numeric):  # times zero, infinity would pass for a missing value
             _refuse_infinite(variable.columns, rows, place)
-    keys = {variable: f"v{j}" for j, variable in enumerate(itertools.chain(*terms))}
-    factors = {key: _as_factor(variable, rows, notes) for variable, key in keys.items()}
-    one = [parsed.Term([parsed.Factor("1", eval_method="literal")])] if constant else []
-    others = [parsed.Term(parsed.Factor(keys[variable]) for variable in term) for term in terms]
-    formula = SimpleFormula([*one, *others], _ordering="none")
-    materializer = _Materializer(pd.DataFrame(), factors)
-    columns: Columns = {}
-    for name, values in materializer.get_model_matrix(formula, na_action="ignore")[len(one) :]:
-        if name in columns:
-            raise DataError(f"Two regressors are named {name!r}. Rename one, or leave it out.")
-        columns[name] = values
-    materializer.__dict__.clear()  # it is in a cycle, which would keep its columns in memory
+
+    @functools.cache
+    def columns_of(variable: Variable, less_one: bool) -> list[_FactorColumn]:
+        part = Part(variable.name, reads.get(variable.name, frozenset({variable.name})))
+        if isinstance(variable, Numeric):
+            return [_FactorColumn(name, values, part) for name, values in variable.columns.items()]
+        return _dummies(variable, replace(part, categorical=True), rows, notes, less_one=less_one)
+
+    columns: dict[str, AnyArray] = {}
+    origins: dict[str, Origin] = {}
+    for term, reduced in _without_redundancy(terms, constant=constant):
+        label = ":".join(variable.name for variable in term)
+        factors = [columns_of(variable, variable in reduced) for variable in term]
+        if len(factors) > 1:
+            _require_few(label, math.prod(map(len, factors)))
+        # Factors of one column are multiplied once, for all the term's columns.
+        single = [factor[0].values for factor in factors if len(factor) == 1]
+        shared = [_product(single)] if single else []
+        for chosen in itertools.product(*factors):
+            name = ":".join(column.name for column in chosen)
+            if name in columns:
+                raise DataError(f"Two regressors are named {name!r}. Rename one, or leave it out.")
+            own = [c.values for c, factor in zip(chosen, factors, strict=True) if len(factor) > 1]
+            columns[name] = _product(own + shared)
+            origins[name] = Origin(label, tuple(column.part for column in chosen))
     x = _gather(list(columns.values()), rows)
     if x.size and not -_LARGEST < np.fmin.reduce(x, None) <= np.fmax.reduce(x, None) < _LARGEST:
         _refuse_infinite(columns, rows, place)
-    return tuple(columns), x
+    return origins, x
 
 
-class _Materializer(PandasMaterializer):  # type: ignore[misc]
-    """formulaic's matrix as a list of columns, with u:v named and ordered as stored results are."""
+def _without_redundancy(
+    terms: Sequence[Term], *, constant: bool
+) -> Iterator[tuple[Term, frozenset[Variable]]]:
+    """Each term that adds something, with the factors in it that lose their base level.
 
-    @PandasMaterializer.override  # type: ignore[untyped-decorator]
-    @classmethod
-    def _simplify_scoped_terms(cls, scoped_terms: Collection[Any]) -> list[Any]:
-        """One block for all that a term adds: u:v alone gets a dummy for every cell."""
-        factors = max((term.factors for term in scoped_terms), key=len, default=())
-        block = ScopedTerm(
-            ScopedFactor(f.factor, f.reduced and all(f in term.factors for term in scoped_terms))
-            for f in factors
-        )
-        return [block] if scoped_terms else []
-
-    @PandasMaterializer.override  # type: ignore[untyped-decorator]
-    def _get_columns_for_term(self, factors: list[Columns], spec: Any, scale: float = 1) -> Columns:
-        if len(factors) == 1:
-            return factors[0]  # with no copy
-        _require_few(":".join(next(iter(part)) for part in factors), math.prod(map(len, factors)))
-        floats = [{name: np.asarray(v, np.float64) for name, v in part.items()} for part in factors]
-        with np.errstate(all="ignore"):
-            products = super()._get_columns_for_term(floats, spec, scale)
-        return {name: products[name] for name in map(":".join, itertools.product(*factors))}
-
-    @PandasMaterializer.override  # type: ignore[untyped-decorator]
-    def _combine_columns(self, cols: Any, spec: Any, drop_rows: Any) -> Any:
-        return cols
+    A factor's dummies sum to one, so x:g spans x as well. g loses its base level if earlier terms
+    span all that the term would be without g. So u:v alone gets a dummy for every cell.
+    """
+    spanned: set[frozenset[Variable]] = {frozenset()} if constant else set()
+    for term in terms:
+        margins = {frozenset(term)}
+        for variable in term:
+            if isinstance(variable, Categorical) and variable.spans_intercept:
+                margins |= {margin - {variable} for margin in margins}
+        if added := margins - spanned:
+            needed = frozenset.intersection(*added)
+            yield term, frozenset(v for v in needed if getattr(v, "spans_intercept", False))
+        spanned |= margins
 
 
-def _as_factor(variable: Variable, rows: IntArray, notes: Notes) -> Any:
-    """formulaic asks the factor for its columns, once it knows whether the base level is to go."""
-
-    def encoder(_: object, reduced_rank: bool, **__: object) -> Any:
-        if isinstance(variable, Numeric):
-            columns = variable.columns
-        else:
-            columns = _dummies(variable, rows, notes, less_one=reduced_rank)
-        # Keys that are text would be dropped if they began with two underscores.
-        return FactorValues({(name,): v for name, v in columns.items()}, format="{field[0]}")
-
-    spans = isinstance(variable, Categorical) and variable.spans_intercept
-    return FactorValues(variable, kind="numerical", spans_intercept=spans, encoder=encoder)
+def _product(columns: list[AnyArray]) -> AnyArray:
+    if len(columns) == 1:
+        return columns[0]  # with no copy
+    with np.errstate(all="ignore"):
+        return functools.reduce(np.multiply, (np.asarray(c, np.float64) for c in columns))
 
 
-def _dummies(variable: Categorical, rows: IntArray, notes: Notes, *, less_one: bool) -> Columns:
+def _dummies(
+    variable: Categorical, part: Part, rows: IntArray, notes: Notes, *, less_one: bool
+) -> list[_FactorColumn]:
     """formulaic codes each level that occurs once, and the rows look their level up."""
     name, labels = variable.name, variable.labels
     occurring = set(pd.unique(labels.codes[rows]).tolist())
     order = [code for code in variable.order if code in occurring]
     if len(order) < 2:  # a constant or an empty column, to be reported as any other is
-        return {name: np.where(labels.codes < 0, np.nan, 1.0)}
+        return [_FactorColumn(name, np.where(labels.codes < 0, np.nan, 1.0), part)]
     _require_few(name, len(order))
     contrasts, levels = variable.contrasts if less_one else None, labels.levels[order]
     if contrasts is None and less_one:
@@ -125,11 +138,18 @@ def _dummies(variable: Categorical, rows: IntArray, notes: Notes, *, less_one: b
         raise DataError(f"The contrasts of {name} cannot be used: {error}") from None
     per_level = np.full((len(labels.levels), coding.shape[1]), np.nan)
     per_level[order] = coding.to_numpy()
-    style = coding.__formulaic_metadata__.format
-    return {
-        style.format(name=name, field=plain(field)): labels.spread(values, np.nan)
-        for field, values in zip(coding.columns, per_level.T, strict=True)
-    }
+    style, fields = coding.__formulaic_metadata__.format, list(map(plain, coding.columns))
+    are_dummies = contrasts is None or isinstance(contrasts, TreatmentContrasts)
+    if are_dummies and less_one:
+        part = replace(part, base=plain(levels[~coding.to_numpy().any(axis=1)][0]))
+    return [
+        _FactorColumn(
+            style.format(name=name, field=field),
+            labels.spread(values, np.nan),
+            replace(part, level=field) if are_dummies else part,
+        )
+        for field, values in zip(fields, per_level.T, strict=True)
+    ]
 
 
 def _gather(columns: list[AnyArray], rows: IntArray) -> FloatArray:
@@ -152,7 +172,7 @@ def _require_few(name: str, n_columns: int) -> None:
         )
 
 
-def _refuse_infinite(columns: Columns, rows: IntArray, place: Place) -> None:
+def _refuse_infinite(columns: Mapping[str, AnyArray], rows: IntArray, place: Place) -> None:
     for name, values in columns.items():
         bad = rows[np.abs(values[rows], dtype=np.float64) >= _LARGEST]
         if bad.size:

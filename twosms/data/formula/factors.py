@@ -41,6 +41,8 @@ class Evaluator:
         self._scope, self._name = scope, outcome.label
         self.inputs: list[Column] = []
         """The columns that regressors were computed from."""
+        self.reads: dict[str, frozenset[str]] = {}
+        """The names of those columns, for each factor."""
         self._sources: list[Column] = []
         value, used = self._evaluate(outcome, alone=False)
         self.outcome: Column = value.values if isinstance(value, Coded) else value
@@ -53,6 +55,8 @@ class Evaluator:
     def variable(self, factor: Factor, *, alone: bool) -> Variable:
         """`alone` says that it is in no interaction, so that the fixed effect absorbs its level."""
         value, used = self._evaluate(factor, alone=alone)
+        ids = () if self._scope.layout is None else (self._scope.layout.ids.name,)
+        self.reads[factor.label] = frozenset(str(c.name) for c in used).difference(ids)
         if not (alone and factor.code is None):
             self.inputs += used
         if isinstance(value, Column | Coded):

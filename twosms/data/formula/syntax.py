@@ -63,19 +63,26 @@ def called_name(node: ast.AST) -> str:
     return str(getattr(function, "attr", getattr(function, "id", "")))
 
 
-def is_lag_of(factor: Factor, outcome: Factor) -> bool:
-    """Whether a factor is the outcome's first lag, with or without I() around the outcome."""
+def outcome_lag(factor: Factor, outcome: Factor) -> int:
+    """k if the factor is lag(y, k) of the outcome y, however it is written, and otherwise 0."""
 
-    def bare(node: ast.expr) -> str:
+    def unwrapped(node: ast.expr) -> tuple[str, int]:
         match node:
             case ast.Call(ast.Name("I"), [inner]):
-                return bare(inner)
-        return ast.dump(node)
+                periods = 0
+            case ast.Call(ast.Name("lag"), [inner], []):
+                periods = 1
+            case ast.Call(ast.Name("lag"), [inner, ast.Constant(int(periods))], []):
+                pass
+            case ast.Call(ast.Name("lag"), [inner], [ast.keyword("periods", ast.Constant(int(k)))]):
+                periods = k
+            case _:
+                return ast.dump(node), 0
+        lagged, earlier = unwrapped(inner)
+        return lagged, earlier + periods
 
-    match factor.tree:
-        case ast.Call(ast.Name("lag"), [lagged] | [lagged, ast.Constant(1)], []):
-            return bare(lagged) == bare(outcome.tree)
-    return False
+    (lagged, periods), (y, own_periods) = unwrapped(factor.tree), unwrapped(outcome.tree)
+    return max(periods - own_periods, 0) if lagged == y else 0
 
 
 def _alias(name: str) -> str:
