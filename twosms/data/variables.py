@@ -3,6 +3,7 @@
 import datetime
 import re
 import unicodedata
+from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Any
 
@@ -35,6 +36,8 @@ class Numeric:
 
     name: str
     columns: dict[str, AnyArray]
+    sources: Sequence[Column] = ()
+    """The user's columns that it was computed from."""
 
     def missing(self) -> BoolArray:
         missing: BoolArray = np.any([np.isnan(part) for part in self.columns.values()], axis=0)
@@ -61,6 +64,7 @@ class Categorical:
     """The levels' codes, the base level first."""
     contrasts: Any
     spans_intercept: bool
+    sources: Sequence[Column] = ()
 
     def missing(self) -> BoolArray:
         return self.labels.codes < 0
@@ -69,19 +73,19 @@ class Categorical:
 Variable = Numeric | Categorical
 
 
-def read_variable(given: Column | Coded, notes: Notes) -> Variable:
-    """What is inside C() is categorical whatever it holds."""
+def read_variable(given: Column | Coded, notes: Notes, sources: Sequence[Column] = ()) -> Variable:
+    """What is inside C() is categorical whatever it holds. A plain column is its own source."""
     if isinstance(given, Column):
         numbers = as_numbers(given)
         if numbers is not None:
-            return Numeric(given.name, {given.name: numbers})
+            return Numeric(given.name, {given.name: numbers}, sources or [given])
         refuse_numbers_as_text(given)
     coded = given if isinstance(given, Coded) else Coded(given)
     labels = _merge_spellings(read_labels(coded.values, notes), notes)
     if isinstance(given, Column):
         _refuse_unlikely_categories(labels)
     order = _level_order(coded.values, labels, coded.levels)
-    return Categorical(labels.name, labels, order, coded.contrasts, coded.spans_intercept)
+    return Categorical(labels.name, labels, order, coded.contrasts, coded.spans_intercept, sources)
 
 
 def _level_order(column: Column, labels: Labels, listed: list[object] | None) -> list[int]:
