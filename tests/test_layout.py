@@ -6,6 +6,7 @@ from pathlib import Path
 import twosms
 
 STAGES = [
+    "_version",
     "errors",
     "_core",
     "_util",

@@ -8,7 +8,8 @@ import pytest
 from results.handmade import outcomes, regressors, step_one
 
 from twosms.diagnostics import dynamics
-from twosms.diagnostics.diagnose import diagnose
+from twosms.diagnostics.diagnose import Diagnosis
+from twosms.diagnostics.signed_rows import diagnose_one_step, diagnose_two_steps
 from twosms.terms.matching import Matches
 from twosms.terms.rows import Rows
 
@@ -33,7 +34,9 @@ def judge(panel, rows, family="two-step", slopes=None, gamma=AMPLE, **options):
     if family == "HK":
         rows = replace(rows, matches=AMPLE.matches)
     slopes = np.ones(len(panel.names)) if slopes is None else slopes
-    return diagnose(panel, slopes, rows, gamma if family == "two-step" else None, **options)
+    if family == "two-step":
+        return diagnose_two_steps(panel, slopes, rows, gamma).report()
+    return diagnose_one_step(panel, slopes, rows, **options).report()
 
 
 def check(rng, x, *family, **options):
@@ -193,7 +196,7 @@ def test_a_cross_section_has_no_dynamics(rng):
 def test_an_estimator_without_rows_is_measured_on_the_changes(rng):
     x = with_first(rng, TIME)
     panel, _ = step_one(x, outcomes(rng, x))
-    found = judge(panel, None, "static", needs_continuous=False)
+    found = Diagnosis(panel, np.ones(2)).report()
     assert found.regressors["continuous"].tolist() == [False, True]
     assert found.regressors.loc["x1", "trend"] == pytest.approx(1)
     assert "No warnings." in str(judge(replace(panel, x=panel.x[:, :0], names=()), None, "static"))

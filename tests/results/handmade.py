@@ -9,7 +9,7 @@ from twosms.estimation.normalization import Normalization
 from twosms.inference.covariance import Covariance
 from twosms.inference.draws import Draws
 from twosms.results import Diagnostics, Results
-from twosms.results.record import Record
+from twosms.results.record import NOT_NORMAL, Record
 from twosms.search.solution import Solution
 from twosms.terms.matching import Matches
 from twosms.terms.rows import Rows
@@ -31,6 +31,7 @@ def record(names=("income", "price", "buy.L1"), draws=None, normalize=True, boun
         estimate=estimate,
         normalization=Normalization(names[:2], normalize, bounds),
         intervals=Draws("reshaped bootstrap", draws, seed=12),
+        why_no_covariance=NOT_NORMAL,
         nobs=12_500,
         n_entities=2_500,
         n_pairs=350,
@@ -57,6 +58,8 @@ def logit(estimate=(3.0, -4.0, 0.5), covariance=COVARIANCE, df=None, **changes):
         estimate=np.array(estimate),
         normalize=False,
         intervals=Covariance("normal", np.array(estimate), covariance, df),
+        own_scale="logit",
+        why_no_covariance=None,
         solution=None,
         matches=Matches(1.2, "epanechnikov", "all", 900, 600, on_index=False),
         **changes,

@@ -15,7 +15,7 @@ import pytest
 from results.handmade import logit, outcomes, regressors, result, step_one
 
 import twosms
-from twosms.diagnostics.diagnose import diagnose
+from twosms.diagnostics.signed_rows import diagnose_one_step
 from twosms.errors import DataError
 from twosms.results import Results, storage
 
@@ -27,7 +27,7 @@ def full_result():
     x = regressors(rng, 200)
     panel, rows = step_one(x, outcomes(rng, x))
     return result(
-        diagnostics=diagnose(panel, np.ones(2), rows),
+        diagnostics=diagnose_one_step(panel, np.ones(2), rows).report(),
         nobs=np.int64(10_000),
         bounds=(-3.0, 3.0),
         notes=("A note.",),

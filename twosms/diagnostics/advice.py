@@ -25,13 +25,14 @@ _LEAST_TERMS, _LEAST_TERMS_PER_COEFFICIENT = 30, 10
 _LEAST_EFFECTIVE, _TERMS_PER_EFFECTIVE = 25, 4
 
 
-def on_limits(names: tuple[str, ...], beta: Direction, gamma: Gamma | None) -> Iterator[str]:
+def on_limits(panel: Panel, beta: Direction, gamma: Gamma | None) -> Iterator[str]:
     """Coefficients that the data does not bound, and those that only the user's bounds hold."""
+    names = beta.names
     ways = [(names[j], way) for j, way in beta.unbounded.items()]
     held = [names[j] for j in beta.held]
     if gamma is not None:
-        ways += [(names[-1], gamma.unbounded)] if gamma.unbounded else []
-        held += [names[-1]] if gamma.held else []
+        ways += [(panel.gamma_name, gamma.unbounded)] if gamma.unbounded else []
+        held += [panel.gamma_name] if gamma.held else []
     for name, way in ways:
         side, further = ("above", "larger") if way > 0 else ("below", "smaller")
         yield (
@@ -59,15 +60,13 @@ def on_exchangeability(dynamics: Mapping[str, Dynamics]) -> Iterator[str]:
         yield (
             f"There is a trend or a period effect in {listing(trending)}. The two-step "
             "estimators' assumptions exclude this, and every coefficient may be biased. "
-            "Fit DynamicLogit, which allows trends and period dummies, or difference or detrend "
-            "the regressor."
+            "Fit DynamicLogit, which allows trends and period dummies."
         )
     if persistent:
         yield (
             f"There is strong serial dependence in {listing(persistent)}. The two-step "
             "estimators' assumptions exclude a persistent regressor, and every coefficient may be "
-            "biased. Difference the regressor, or compare with DynamicLogit, HKLogit or "
-            "HKMaxScore, which allow persistence."
+            "biased. Compare with DynamicLogit, HKLogit or HKMaxScore, which allow persistence."
         )
 
 
@@ -82,7 +81,7 @@ def on_matching(dynamics: Mapping[str, Dynamics]) -> Iterator[str]:
             f"There is a trend or a period effect in {listing(unmatchable)}, with little else to "
             "move it. This estimator compares periods with nearly equal regressors, which such a "
             "regressor rules out, so every coefficient may be biased. Fit DynamicLogit, which "
-            "allows it, or difference or detrend it."
+            "allows it."
         )
 
 

@@ -2,18 +2,17 @@
 
 import numpy as np
 
+from twosms._util.typing import FloatArray, IntArray
 from twosms.data import Panel
 from twosms.diagnostics.report import Concentration, Stage
-from twosms.terms.blocks import Blocks
-from twosms.terms.rows import Rows
 
 
-def measure_terms(name: str, rows: Rows | Blocks) -> tuple[Stage, Concentration]:
-    totals = np.bincount(rows.entity, rows.weights)
+def measure_terms(name: str, entity: IntArray, weights: FloatArray) -> tuple[Stage, Concentration]:
+    totals = np.bincount(entity, weights)
     shares = np.sort(totals[totals > 0]) / (totals.sum() or 1.0)
     effective = 1 / float((shares * shares).sum()) if len(shares) else 0.0
     return (
-        Stage(name, len(rows.entity), len(shares)),
+        Stage(name, len(entity), len(shares)),
         Concentration(name, effective, float(shares[-5:].sum())),
     )
 

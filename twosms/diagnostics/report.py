@@ -4,8 +4,10 @@ from dataclasses import asdict, dataclass, fields
 
 import pandas as pd
 
+from twosms.diagnostics.transitions import Transitions
+from twosms.inference.findings import AssumptionTest
 from twosms.tables.document import Summary
-from twosms.tables.parts import Part, Remarks, Row, Table, count, decimal, percent
+from twosms.tables.parts import Part, Remarks, Row, Table, count, decimal, percent, pvalue
 
 
 @dataclass(frozen=True)
@@ -49,6 +51,30 @@ class Diagnostics:
     _concentrations: tuple[Concentration, ...] = ()
     _regressors: tuple[Regressor, ...] = ()
     _assumes_exchangeable: bool = False
+    _transitions: Transitions | None = None
+    _tests: tuple[AssumptionTest, ...] = ()
+    _on_tests: tuple[str, ...] = ()
+
+    @property
+    def transitions(self) -> pd.DataFrame:
+        """Unweighted counts of moves from the last outcome (rows 0, 1) to this one (columns 0, 1).
+
+        Only neighbouring periods count. It is empty for a cross-section, and for a result that
+        was stored before release 0.3.
+        """
+        if self._transitions is None:
+            return pd.DataFrame()
+        table = pd.DataFrame(list(self._transitions.counts), dtype="int64")
+        return table.rename_axis(index="from", columns="to")
+
+    @property
+    def tests(self) -> pd.DataFrame:
+        """The `statistic`, `df` and `p_value` of each test of `DynamicLogit`'s assumptions.
+
+        The rows are "second lag", "serial correlation", "individual trends" and "feedback". A test
+        that the data cannot support is left out, and the other estimators have none.
+        """
+        return _frame(self._tests, AssumptionTest)
 
     @property
     def sample(self) -> pd.DataFrame:
@@ -82,7 +108,8 @@ class Diagnostics:
     def summary(self) -> Summary:
         """A report to print, to show in a notebook, or to export with `as_latex()`."""
         verdict = Remarks(None, [] if self.warnings else ["No warnings."])
-        tables = [self._sample_table(), *self._regressor_parts()]
+        moves = self._transitions.parts() if self._transitions else []
+        tables = [*moves, self._sample_table(), *self._regressor_parts(), *self._test_parts()]
         return Summary("Diagnostics", [*tables, Remarks("Warnings", self.warnings), verdict])
 
     def __repr__(self) -> str:
@@ -101,6 +128,14 @@ class Diagnostics:
             for s in self._stages
         ]
         return Table([["", "Count", "Individuals", "Effective", "Top five"]], [rows])
+
+    def _test_parts(self) -> list[Part]:
+        rows = [
+            [test.name.capitalize(), decimal(test.statistic), count(test.df), pvalue(test.p_value)]
+            for test in self._tests
+        ]
+        tables = [Table([["Test against", "Statistic", "df", "p-value"]], [rows])] if rows else []
+        return [*tables, Remarks(None, self._on_tests)]
 
     def _regressor_parts(self) -> list[Part]:
         header = ["", "Values", "Continuous", "Index", "Trend", "Common", "Persistence"]
@@ -138,6 +173,8 @@ def _regressor_row(regressor: Regressor) -> Row:
     ]
 
 
-def _frame(items: tuple[Stage | Concentration | Regressor, ...], kind: type) -> pd.DataFrame:
+def _frame(
+    items: tuple[Stage | Concentration | Regressor | AssumptionTest, ...], kind: type
+) -> pd.DataFrame:
     table = pd.DataFrame([asdict(item) for item in items], columns=[f.name for f in fields(kind)])
     return table.set_index("name").rename_axis(None)

@@ -9,7 +9,7 @@ import numpy as np
 from twosms import _core
 from twosms._util.products import index_of, on_axes
 from twosms._util.typing import FloatArray
-from twosms.estimation.estimate import Estimate
+from twosms.estimation.estimate import Maximum
 from twosms.estimation.normalization import Normalization
 from twosms.estimation.profiles import profiles
 from twosms.search.options import DifferentialEvolution, Solver
@@ -19,8 +19,11 @@ from twosms.terms.rows import Rows
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
-class Direction(Estimate):
-    rows: Rows
+class Direction(Maximum):
+    solution: Solution
+    """The maximum of the unsmoothed score."""
+    smoothing: float | None = None
+    """If each sign was then smoothed: the bandwidth, on the whitened scale."""
     solver: Solver
     walls: FloatArray
     """The bounds, as rows w with w · coef > 0, for the sign that the ±1 took."""

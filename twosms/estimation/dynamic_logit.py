@@ -9,7 +9,7 @@ from twosms._util.outliers import tamed
 from twosms._util.typing import FloatArray
 from twosms.errors import DataError, DataWarning, IdentificationWarning
 from twosms.estimation.equations import Equations
-from twosms.estimation.estimate import Estimate
+from twosms.estimation.estimate import Estimate, Fact
 from twosms.estimation.normalization import Normalization
 from twosms.estimation.roots import Iterate, search
 from twosms.estimation.separation import separating_direction
@@ -49,12 +49,13 @@ def best_root(blocks: Blocks, equations: Equations) -> Root:
         *(_disagreement(blocks, equations, best, rival) for rival in rivals[:1]),
         *_weakness(blocks, equations, best),
     ]
+    longest = f"at most {blocks.lengths.max()} periods after the first"
     return Root(
         names=blocks.names,
         coef=equations.axes @ best.point,
         normalization=Normalization(blocks.names[: blocks.n_regressors], False),
         search="Fisher scoring, from several starts",
-        blocks=blocks,
+        facts=(Fact("n_blocks", "Informative blocks", len(blocks), longest),),
         warnings=(*extremes, *map(IdentificationWarning, doubts)),
         stop=best,
     )

@@ -1,13 +1,23 @@
-"""What every estimator finds."""
+"""What every estimator finds, and the facts that it hands to its results."""
 
 from dataclasses import dataclass
 
 from twosms._util.typing import FloatArray
 from twosms.errors import TwosmsWarning
 from twosms.estimation.normalization import Normalization
-from twosms.search.solution import Solution
-from twosms.terms.blocks import Blocks
 from twosms.terms.rows import Rows
+
+
+@dataclass(frozen=True)
+class Fact:
+    """A line of the summary, which is also a row of a comparison and a maketables statistic."""
+
+    key: str
+    """Its name in maketables, such as "n_blocks"."""
+    label: str
+    value: int | float | str
+    detail: str = ""
+    """What the summary adds in brackets."""
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
@@ -20,16 +30,18 @@ class Estimate:
     normalization: Normalization
     search: str
     """How they were found, such as "branch and bound"."""
-    rows: Rows | None = None
-    """Those of the objective, if it is a sum over signed rows."""
-    blocks: Blocks | None = None
-    """Those of the estimating equations, if there is no objective."""
-    solution: Solution | None = None
-    """The maximum of the unsmoothed score, if one was sought."""
-    smoothing: float | None = None
-    """If each sign was then smoothed: the bandwidth, on the whitened scale."""
+    facts: tuple[Fact, ...] = ()
+    remarks: tuple[str, ...] = ()
+    """Sentences for the summary, which follow the table of coefficients."""
     warnings: tuple[TwosmsWarning, ...] = ()
 
-    def profiles(self) -> FloatArray | None:
-        """The objective along each coefficient, if it can be plotted."""
-        return None
+
+@dataclass(frozen=True, eq=False, kw_only=True)
+class Maximum(Estimate):
+    """An estimate that maximises a sum over signed rows."""
+
+    rows: Rows
+
+    def profiles(self) -> FloatArray:
+        """The objective along each coefficient, for the plot."""
+        raise NotImplementedError

@@ -79,7 +79,7 @@ def best_gamma(terms: Terms, beta: Direction, matching: Matching) -> Gamma:
         raise DataError(
             f"None of the {len(gaps):,} step-2 terms matches within the bandwidth "
             f"{bandwidth:.3g}: the smallest gap in the index is {np.abs(gaps).min():.3g}. "
-            "Give a larger bandwidth, and difference or detrend any regressor that trends."
+            "Give a larger bandwidth. If a regressor trends, fit DynamicLogit."
         )
     values = np.column_stack([u[matched], lag[matched]])
     rows = Rows(("u", "c"), values, weights[CHOSEN, matched], terms.entity[matched], len(values))

@@ -9,7 +9,7 @@ from twosms import _core
 from twosms._util.outliers import tamed
 from twosms._util.typing import FloatArray
 from twosms.errors import DataError, DataWarning
-from twosms.estimation.estimate import Estimate
+from twosms.estimation.estimate import Maximum
 from twosms.estimation.normalization import Normalization
 from twosms.estimation.profiles import profiles
 from twosms.estimation.separation import escape_direction
@@ -20,8 +20,7 @@ FIRST_STEP = 10.0
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
-class Logit(Estimate):
-    rows: Rows
+class Logit(Maximum):
     point: FloatArray
     """The estimate on the whitened axes."""
 

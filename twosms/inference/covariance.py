@@ -22,6 +22,8 @@ class Covariance:
     coefficients, or for each."""
     warnings: tuple[str, ...] = ()
     normalization: Normalization | None = None
+    bias: FloatArray | float = 0.0
+    """A bound on the size of each estimate's bias, which intervals and tests allow for."""
 
     def ends(self, level: float) -> FloatArray:
         """One row a coefficient: the lower end and the upper."""
@@ -29,7 +31,7 @@ class Covariance:
 
         critical = -stdtrit(self.freedom, (1 - level) / 2)
         if self.normalization is None:
-            reach = critical * self.std_errors()
+            reach = critical * self.std_errors() + self.bias
             return np.column_stack([self.estimate - reach, self.estimate + reach])
         shape = self.matrix * np.outer(critical, critical)
         return ratio_ends(self.estimate, shape, self.normalization.basis)
@@ -38,9 +40,9 @@ class Covariance:
         """No normalisation changes whether a coefficient is zero."""
         from scipy.special import stdtr
 
-        errors = _errors(self.matrix)
-        statistics = np.abs(self.estimate) / np.where(errors > 0, errors, 1)
-        return np.where(errors > 0, 2 * stdtr(self.freedom, -statistics), self.estimate == 0)
+        errors, sizes = _errors(self.matrix), np.maximum(np.abs(self.estimate) - self.bias, 0.0)
+        statistics = sizes / np.where(errors > 0, errors, 1)
+        return np.where(errors > 0, 2 * stdtr(self.freedom, -statistics), sizes == 0)
 
     def std_errors(self) -> FloatArray:
         return _errors(self.reported_matrix())

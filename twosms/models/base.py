@@ -7,18 +7,16 @@ import numpy as np
 
 from twosms._util.checks import whole_number
 from twosms._util.docstrings import shares_arguments
+from twosms._util.typing import FloatArray
 from twosms._util.weights import relative_weights
+from twosms._version import __version__
 from twosms.data import Panel, caller_context, panel_from_arrays, panel_from_formula
-from twosms.diagnostics import advice
-from twosms.diagnostics.diagnose import diagnose
+from twosms.diagnostics.diagnose import Diagnosis
 from twosms.errors import IdentificationWarning, InferenceWarning, _warn
-from twosms.estimation.direction import Direction
-from twosms.estimation.estimate import Estimate
-from twosms.estimation.gamma import Gamma
+from twosms.estimation.estimate import Estimate, Maximum
 from twosms.inference.covariance import Covariance
 from twosms.inference.draws import Draws
 from twosms.results.record import Record
-from twosms.results.results import Results
 from twosms.tables.text import printable
 
 MAX_TERMS = 10_000_000
@@ -30,78 +28,85 @@ class Model:
     """Holds a validated copy of the data. A fit never changes it."""
 
     _title: str
+    _own_scale: str | None = None
+    """The law of the errors that gives the coefficients a scale, such as "logit"."""
+    _why_no_covariance: str | None = None
+    """A sentence, for an estimator whose limit is of no use for Wald tests."""
     _panel: Panel
     _weight_unit = 1.0
     """The user's weights over the panel's."""
 
     def __repr__(self) -> str:
         panel = self._panel
-        formula = f"{panel.outcome} ~ {' + '.join(panel.names + panel.lag_names) or 1}"
+        formula = f"{panel.outcome} ~ {' + '.join(panel.names + panel.state_names[:-1]) or 1}"
         return printable(f"<{type(self).__name__}: {formula}, {len(panel.y):,} rows>")
 
-    def _results(
+    def _record(
         self,
         panel: Panel,
+        estimate: Estimate,
         intervals: Draws | Covariance | None,
-        beta: Estimate,
-        gamma: Gamma | None = None,
-    ) -> Results:
-        """Records a fit and gives its warnings. The panel has the regressors that were kept."""
-        rows, solution, unit = beta.rows, beta.solution, self._weight_unit
-        names, estimate, profiles = beta.names, beta.coef, beta.profiles()
-        matches = rows.matches if rows else None
-        if gamma is not None:
-            names, estimate = (*names, panel.gamma_name), np.append(estimate, gamma.value)
-            profiles, matches = np.concatenate([profiles, gamma.profiles()]), gamma.matches
-        if solution is not None:
-            solution = replace(
-                solution, score=unit * solution.score, upper_bound=unit * solution.upper_bound
-            )
+        diagnosis: Diagnosis,
+    ) -> Record:
+        """Records what every fit has, and gives its warnings. The estimator adds its own fields.
 
-        slopes = estimate[: len(panel.names)]
-        diagnostics = diagnose(
-            panel, slopes, rows, gamma, beta.blocks, needs_continuous=solution is not None
-        )
-        limits = advice.on_limits(names, beta, gamma) if isinstance(beta, Direction) else ()
+        The panel has the regressors that were kept.
+        """
         warnings = [
-            *beta.warnings,
-            *map(IdentificationWarning, limits),
+            *estimate.warnings,
             *map(InferenceWarning, intervals.warnings if intervals else ()),
-            *map(IdentificationWarning, diagnostics.warnings),
+            *map(IdentificationWarning, diagnosis.warnings),
         ]
         for warning in warnings:
             _warn(warning)
-        record = Record(
+        return Record(
             estimator=self._title,
+            version=__version__,
             outcome=panel.outcome,
-            names=names,
-            estimate=estimate,
-            normalization=beta.normalization,
+            names=estimate.names,
+            estimate=estimate.coef,
+            normalization=estimate.normalization,
+            own_scale=self._own_scale,
             intervals=intervals,
+            why_no_covariance=self._why_no_covariance,
             nobs=len(panel.y),
             n_entities=panel.n_entities,
             n_clusters=panel.n_clusters,
             weighted=panel.weights is not None,
-            n_pairs=rows.n_pairs if rows else 0,
-            n_blocks=len(beta.blocks or ()),
-            block_length=int(beta.blocks.lengths.max()) if beta.blocks else 0,
-            share_right=rows.share_right(beta.coef) if rows else None,
-            matches=matches,
-            search=beta.search,
-            solution=solution,
-            smoothed=beta.smoothing is not None,
-            profiles=None if profiles is None else profiles * np.array([[1.0], [unit]]),
-            diagnostics=replace(diagnostics, warnings=tuple(map(str, warnings))),
+            search=estimate.search,
+            facts=estimate.facts,
+            remarks=estimate.remarks,
+            diagnostics=replace(diagnosis.report(), warnings=tuple(map(str, warnings))),
             notes=panel.notes,
         )
-        return Results(record)
+
+    def _record_maximum(
+        self,
+        panel: Panel,
+        maximum: Maximum,
+        intervals: Draws | Covariance | None,
+        diagnosis: Diagnosis,
+    ) -> Record:
+        """Like `_record`, with the facts of an objective that sums over signed rows."""
+        return replace(
+            self._record(panel, maximum, intervals, diagnosis),
+            n_pairs=maximum.rows.n_pairs,
+            share_right=maximum.rows.share_right(maximum.coef),
+            matches=maximum.rows.matches,
+            profiles=self._with_user_weights(maximum.profiles()),
+        )
+
+    def _with_user_weights(self, profiles: FloatArray) -> FloatArray:
+        return profiles * np.array([[1.0], [self._weight_unit]])
 
 
 class PanelModel(Model):
     _static = False
     """Whether any two periods will do, and not only neighbours."""
     _lag_terms = False
-    """Whether a formula may have terms lag(y):w, or no regressor."""
+    """Whether a formula may have lag(y, 2) and terms lag(y):w."""
+    _may_be_empty = False
+    """Whether the model may have no regressor, as in y ~ 1."""
 
     def __init__(
         self,
@@ -129,7 +134,7 @@ class PanelModel(Model):
                 `DynamicLogit` builds none.
         """
         panel = panel_from_arrays(
-            y, x, static=self._static, lag_terms=self._lag_terms,
+            y, x, static=self._static, may_be_empty=self._may_be_empty,
             entity=entity, time=time, time_step=time_step, weights=weights, cluster=cluster,
         )  # fmt: skip
         self._hold(panel, max_terms)
@@ -169,8 +174,9 @@ class PanelModel(Model):
         model = cls.__new__(cls)
         context = caller_context(depth=1)
         panel = panel_from_formula(
-            formula, data, context=context, static=cls._static, lag_terms=cls._lag_terms, **options
-        )
+            formula, data, context=context,
+            static=cls._static, lag_terms=cls._lag_terms, may_be_empty=cls._may_be_empty, **options,
+        )  # fmt: skip
         model._hold(panel, max_terms)
         return model
 

@@ -6,6 +6,7 @@ from twosms._core import LONGEST_BLOCK
 from twosms._util.checks import whole_number
 from twosms._util.progress import Bar
 from twosms._util.typing import Rng
+from twosms.diagnostics.diagnose import Diagnosis
 from twosms.errors import OptionError
 from twosms.estimation.dynamic_logit import best_root
 from twosms.estimation.equations import Equations
@@ -35,7 +36,9 @@ class DynamicLogit(PanelModel):
     """
 
     _title = "Dynamic logit"
+    _own_scale = "logit"
     _lag_terms = True
+    _may_be_empty = True
 
     @directs_arguments
     def fit(
@@ -76,4 +79,7 @@ class DynamicLogit(PanelModel):
             equations = Equations(blocks, plan.n_threads, bar)
             root = best_root(blocks, equations)
             intervals = root_intervals(panel, equations, root) if plan.auto else None
-        return self._results(panel, intervals, root).renormalize(scale.among(panel.names).on)
+        diagnosis = Diagnosis(panel, root.coef)
+        diagnosis.check_terms("informative blocks", blocks.entity, blocks.weights, len(root.coef))
+        record = self._record(panel, root, intervals, diagnosis)
+        return Results(record).renormalize(scale.among(panel.names).on)

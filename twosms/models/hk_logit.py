@@ -3,6 +3,7 @@
 from twosms._core import TermKind
 from twosms._util.docstrings import shares_arguments
 from twosms._util.typing import Rng
+from twosms.diagnostics.signed_rows import diagnose_one_step
 from twosms.estimation.logit import best_logit
 from twosms.estimation.normalization import Normalization
 from twosms.inference.logit import logit_intervals
@@ -30,6 +31,7 @@ class HKLogit(HKModel):
     """
 
     _title = "Honoré–Kyriazidou logit"
+    _own_scale = "logit"
 
     @directs_arguments
     @shares_arguments(DynamicScoreModel.fit)
@@ -63,5 +65,7 @@ class HKLogit(HKModel):
             self._panel, TermKind.hk_logit, matching, self._discrete, self._max_terms
         )
         logit = best_logit(pairs, panel.names)
-        results = self._results(panel, logit_intervals(plan, panel, logit), logit)
-        return results.renormalize(scale.among(panel.names).on)
+        intervals = logit_intervals(plan, panel, logit)
+        diagnosis = diagnose_one_step(panel, logit.coef, pairs, needs_continuous=False)
+        record = self._record_maximum(panel, logit, intervals, diagnosis)
+        return Results(record).renormalize(scale.among(panel.names).on)

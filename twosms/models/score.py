@@ -7,13 +7,13 @@ from twosms._util.typing import Rng
 from twosms.estimation.normalization import Normalization
 from twosms.inference.plan import Inference, Plan
 from twosms.models.arguments import directs_arguments
-from twosms.models.base import Model
+from twosms.models.score_results import ScoreModel
 from twosms.results.results import Results
 from twosms.search.options import Solver, choose_solver
 from twosms.terms.matching import Matching
 
 
-class DynamicScoreModel(Model, ABC):
+class DynamicScoreModel(ScoreModel, ABC):
     """A score with the lagged outcome in it, whose terms are matched."""
 
     _smooth = False
@@ -64,7 +64,7 @@ class DynamicScoreModel(Model, ABC):
     ) -> Results: ...
 
 
-class StaticScoreModel(Model, ABC):
+class StaticScoreModel(ScoreModel, ABC):
     """A score without a lag, which therefore matches nothing."""
 
     @directs_arguments

@@ -9,6 +9,7 @@ from twosms.inference.plan import Plan
 from twosms.inference.score import score_intervals
 from twosms.models.base import PanelModel
 from twosms.models.score import DynamicScoreModel
+from twosms.results.record import NORMAL_TOO_LATE
 from twosms.results.results import Results
 from twosms.search.options import Solver
 from twosms.terms.matching import Matching
@@ -32,6 +33,7 @@ class SmoothedTwoStepMaxScore(PanelModel, DynamicScoreModel):
     """
 
     _title = "Smoothed two-step maximum score"
+    _why_no_covariance = NORMAL_TOO_LATE
     _smooth = True
 
     def _fit(self, matching: Matching, scale: Normalization, solver: Solver, plan: Plan) -> Results:

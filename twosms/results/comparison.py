@@ -16,6 +16,7 @@ from twosms.tables.parts import (
     Row,
     Table,
     count,
+    figure,
     interval,
     level_name,
     listing,
@@ -149,11 +150,13 @@ def _facts(records: list[Record]) -> list[Row]:
         ["Individuals", *(count(r.n_entities if r.is_panel else None) for r in records)],
         ["Weighted", *("yes" if r.weighted else "" for r in records)],
         ["Pairs", *(count(r.n_pairs if r.is_panel and r.n_pairs else None) for r in records)],
-        ["Blocks", *(count(r.n_blocks or None) for r in records)],
         ["Matched terms", *(count(r.matches.n_matched if r.matches else None) for r in records)],
         ["Correctly predicted", *(percent(r.share_right) for r in records)],
         ["Maximum certified", *map(_certified, records)],
     ]
+    own = [{fact.label: figure(fact.value) for fact in record.facts} for record in records]
+    for label in dict.fromkeys(label for facts in own for label in facts):
+        rows.append([label, *(facts.get(label, "") for facts in own)])
     return [row for row in rows if any(row[1:])]
 
 

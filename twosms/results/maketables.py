@@ -52,7 +52,7 @@ class MaketablesPlugin:
             "N": record.nobs,
             "n_entities": record.n_entities if record.is_panel else None,
             "n_pairs": record.n_pairs if record.is_panel and record.n_pairs else None,
-            "n_blocks": record.n_blocks or None,
+            **{fact.key: fact.value for fact in record.facts},
             "n_matched": matches and matches.n_matched,
             "n_clusters": record.n_clusters,
             "share_right": record.share_right,
@@ -80,5 +80,5 @@ class MaketablesPlugin:
 
     @property
     def __maketables_default_stat_keys__(self) -> list[str]:
-        terms = "n_blocks" if self._record.n_blocks else "n_pairs"
+        terms = "n_pairs" if self._record.n_pairs else "n_blocks"
         return ["N", "n_entities", terms] if self._record.is_panel else ["N"]

@@ -1,5 +1,6 @@
 """The one record of a fit: plain values only, and none of the raw data."""
 
+import re
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -8,18 +9,22 @@ from twosms._util.checks import positive_number
 from twosms._util.typing import BoolArray, FloatArray
 from twosms.diagnostics.report import Diagnostics
 from twosms.errors import InferenceWarning, OptionError, _warn
+from twosms.estimation.estimate import Fact
 from twosms.estimation.normalization import Normalization
 from twosms.inference.covariance import Covariance
 from twosms.inference.draws import Draws
+from twosms.inference.findings import Effects
 from twosms.search.solution import Solution
 from twosms.tables.parts import level_name, listing
 from twosms.tables.text import plain
 from twosms.terms.matching import Matches
 
-_NOT_NORMAL = (
+NOT_NORMAL = (
     "A maximum score estimate converges at the cube root of n, and its limit is not normal."
 )
-_SMOOTHED = "The normal limit of a smoothed score is a poor guide at any usual size of sample."
+NORMAL_TOO_LATE = "The normal limit of a smoothed score is a poor guide at any usual sample size."
+PROBABILITY = "probability"
+"""The own scale of average effects."""
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
@@ -28,12 +33,18 @@ class Record:
 
     estimator: str
     """The title, such as "Two-step maximum score"."""
+    version: str | None = None
+    """The release of twosms that made it, if that recorded itself."""
     outcome: str
     names: tuple[str, ...]
-    """The regressors, then any lags of the outcome, of which "<outcome>.L1" is the last."""
+    """The regressors, any auxiliary terms, and any lags, of which "<outcome>.L1" is the last."""
     estimate: FloatArray
     normalization: Normalization
+    own_scale: str | None = None
+    """What the estimates measure unless they are normalised: "logit", "probit" or PROBABILITY."""
     intervals: Draws | Covariance | None = None
+    why_no_covariance: str | None = None
+    effects: Effects | None = None
 
     nobs: int
     n_entities: int
@@ -44,13 +55,14 @@ class Record:
     share_right: float | None = None
     """The weighted share of its nonzero rows whose index is positive at the estimate."""
     matches: Matches | None = None
-    n_blocks: int = 0
-    """The dynamic logit's informative blocks."""
-    block_length: int = 0
-    """The most periods that one of them has after its first."""
+    facts: tuple[Fact, ...] = ()
+    """The estimator's own lines of the summary."""
+    remarks: tuple[str, ...] = ()
+    """Its own sentences, which follow the table."""
 
     search: str
     """How the estimate was found, such as "branch and bound"."""
+    loglik: float | None = None
     solution: Solution | None = None
     """The maximum of the first objective's unsmoothed score, if one was sought."""
     smoothed: bool = False
@@ -67,7 +79,8 @@ class Record:
 
     @property
     def lags(self) -> tuple[str, ...]:
-        return self.names[len(self.regressors) :]
+        lag = re.compile(rf"{re.escape(self.outcome)}\.L\d+(:|$)")
+        return tuple(name for name in self.names[len(self.regressors) :] if lag.match(name))
 
     @property
     def is_panel(self) -> bool:
@@ -95,10 +108,10 @@ class Record:
     @property
     def covariance(self) -> Covariance:
         """For a caller that needs a normal limit with a finite covariance."""
-        if self.solution is not None:
+        if self.why_no_covariance:
             raise OptionError(
                 f"This result ({plain(self.estimator)}) has no covariance or Wald test. "
-                f"{_SMOOTHED if self.smoothed else _NOT_NORMAL} Use conf_int() or DynamicLogit."
+                f"{self.why_no_covariance} Use conf_int() or DynamicLogit."
             )
         if isinstance(intervals := self.uncertainty, Draws):
             if self.normalization.fixed is not None and not self.fixed(0.95).any():
@@ -141,11 +154,13 @@ class Record:
     def scaled(self, normalize: object) -> "Record":
         """The same fit with unit-norm β (True), or with ±1 on the named regressor."""
         old = self.normalization
-        if normalize is False and old.on is not False and self.solution is None:
+        if normalize is False and old.on is not False and self.own_scale:
             raise OptionError(
-                "This result is already normalised, so normalize cannot be False. For the logit's "
-                "own scale, use the result of a fit without normalize."
+                "This result is already normalised, so normalize cannot be False. For the "
+                f"{self.own_scale}'s own scale, use the result of a fit without normalize."
             )
+        if normalize is not False and self.own_scale == PROBABILITY:
+            raise OptionError("Average effects are changes in probability, and keep that scale.")
         new = Normalization.of(self.regressors, normalize, own_scale=old.on is False)
         if new.on == old.on:
             return self

@@ -11,6 +11,7 @@ import pandas as pd
 from twosms._util.typing import FloatArray
 from twosms.diagnostics.report import Diagnostics
 from twosms.results import plots, storage, wald
+from twosms.results.effects import effects_record
 from twosms.results.maketables import MaketablesPlugin
 from twosms.results.record import Record, checked_level
 from twosms.results.summary import summarize
@@ -68,7 +69,7 @@ class Results(MaketablesPlugin):
 
     @property
     def cov(self) -> pd.DataFrame:
-        """The covariance of `params`. Only the logits have one, since their limit is normal."""
+        """The covariance of `params`. The logits and the probit have one, and no score does."""
         matrix = self._record.covariance.reported_matrix()
         return pd.DataFrame(matrix, self._names, self._names, copy=True)
 
@@ -93,6 +94,29 @@ class Results(MaketablesPlugin):
         covariance = self._record.covariance
         matrix, values = wald.read(restrictions, self._names, covariance)
         return wald.wald_test(covariance, matrix, values, self._record.n_clusters)
+
+    def average_effects(self) -> Results:
+        """A result whose `params` are average changes in the probability of a one.
+
+        `DynamicLogit` and `RandomEffectsProbit` have them. A dummy's effect is its change from 0
+        to 1, and a level's is its change from the base level. The summary says over whom the mean
+        is taken, and which effects are left out.
+
+        Examples:
+            >>> import twosms
+            >>> data = twosms.datasets.load_union()
+            >>> formula = "union ~ married"
+            >>> model = twosms.DynamicLogit.from_formula(formula, data, entity="nr", time="year")
+            >>> effects = model.fit().average_effects()
+            >>> round(float(effects.params["union.L1"]), 1)
+            0.2
+        """
+        return Results(effects_record(self._record))
+
+    @property
+    def loglik(self) -> float | None:
+        """The log-likelihood of `RandomEffectsProbit`. The other estimators have none."""
+        return self._record.loglik
 
     @property
     def draws(self) -> pd.DataFrame:

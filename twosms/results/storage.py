@@ -12,16 +12,19 @@ from typing import Any
 import numpy as np
 
 from twosms.diagnostics import report
+from twosms.diagnostics.transitions import Transitions
 from twosms.errors import DataError
+from twosms.estimation.estimate import Fact
 from twosms.estimation.normalization import Normalization
 from twosms.inference.covariance import Covariance
 from twosms.inference.draws import Draws
-from twosms.results.record import Record
+from twosms.inference.findings import AssumptionTest, Effects
+from twosms.results.record import NORMAL_TOO_LATE, NOT_NORMAL, Record
 from twosms.search.solution import Solution
 from twosms.tables import document, parts
 from twosms.terms.matching import Matches
 
-FORMAT = 2
+FORMAT = 3
 
 # Pickled diagnostics, summaries and comparisons name their classes' modules. These are the names
 # that those modules once had. Python finds them here, since it imports twosms.results first.
@@ -40,6 +43,10 @@ _KINDS: dict[str, type] = {
     "stage": report.Stage,
     "regressor": report.Regressor,
     "concentration": report.Concentration,
+    "transitions": Transitions,
+    "test": AssumptionTest,
+    "effects": Effects,
+    "fact": Fact,
 }
 _LABELS = {kind: label for label, kind in _KINDS.items()}
 
@@ -54,36 +61,50 @@ def restore(state: dict[str, Any]) -> Record:
             f"This result was stored in format {state['format']}, and this release of twosms reads "
             f"formats up to {FORMAT}. Upgrade twosms to open it."
         )
-    stored = _from_format_1(state["record"]["fields"]) if state["format"] == 1 else state["record"]
-    record: Record = _rebuilt(stored)
+    content = state["record"]["fields"]
+    for migrate in (_from_format_1, _from_format_2)[state["format"] - 1 :]:
+        content = migrate(content)
+    record: Record = _rebuilt(_part("record", **content))
     return record
+
+
+def _part(kind: str, /, **content: Any) -> dict[str, Any]:
+    return {"kind": kind, "fields": content}
 
 
 def _from_format_1(old: dict[str, Any]) -> dict[str, Any]:
     """Format 1 was flat, and knew neither seeds nor whether there were weights."""
-
-    def part(kind: str, /, **content: Any) -> dict[str, Any]:
-        return {"kind": kind, "fields": content}
-
     new = old | {"smoothed": old["search"].endswith(", then Newton")}
     regressors = old["names"][: old["n_slopes"]]
-    new["normalization"] = part(
+    new["normalization"] = _part(
         "normalization", regressors=regressors, on=old["normalize"], bounds=old["bounds"]
     )
     if old["draws"] is not None:
-        new["intervals"] = part("draws", method=old["inference"], values=old["draws"])
+        new["intervals"] = _part("draws", method=old["inference"], values=old["draws"])
     elif old["covariance"] is not None:
-        new["intervals"] = part(
+        new["intervals"] = _part(
             "covariance",
             method=old["inference"],
             estimate=old["estimate"],
             matrix=old["covariance"],
         )
     if old["bandwidth"] is not None:
-        new["matches"] = part(
+        new["matches"] = _part(
             "matches", **old, on_index=old["bandwidth_on_index"], path=old["bandwidth_path"]
         )
-    return part("record", **new)
+    return new
+
+
+def _from_format_2(old: dict[str, Any]) -> dict[str, Any]:
+    """Format 2 held scores and logits, which it told apart by their solution."""
+    if old["solution"] is not None:
+        return old | {"why_no_covariance": NORMAL_TOO_LATE if old["smoothed"] else NOT_NORMAL}
+    new = old | {"own_scale": "logit"}
+    if count := old.get("n_blocks"):
+        longest = f"at most {old['block_length']} periods after the first"
+        blocks = Fact("n_blocks", "Informative blocks", count, longest)
+        new["facts"] = (blocks,)
+    return new
 
 
 def _plain(value: Any) -> Any:

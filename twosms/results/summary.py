@@ -7,7 +7,8 @@ import numpy as np
 
 from twosms.errors import OptionError
 from twosms.inference.draws import Draws
-from twosms.results.record import Record
+from twosms.results.effects import beside_raw_gap
+from twosms.results.record import PROBABILITY, Record
 from twosms.results.wald import wald_test
 from twosms.tables.document import Summary
 from twosms.tables.parts import (
@@ -16,10 +17,12 @@ from twosms.tables.parts import (
     Row,
     Table,
     ends,
+    figure,
     level_name,
     listing,
     number,
     percent,
+    pvalue,
 )
 
 _FIXED = ("fixed", "", "", "")
@@ -28,13 +31,19 @@ _SIGN_ONLY = "The data settle its sign but not its size"
 
 
 def summarize(record: Record, level: float) -> Summary:
-    remarks = [*_state_dependence(record), *on_intervals(record, level), *_reading_guide(record)]
+    remarks = [*_state_dependence(record), *record.remarks]
+    if record.effects is not None:
+        remarks += [
+            f"{gap} See average_effects()." for gap in beside_raw_gap(record, record.effects)
+        ]
+    remarks += [*on_intervals(record, level), *_reading_guide(record)]
     return Summary(
         f"{record.estimator}: {record.outcome}",
         [
-            Table([], [[*_sample(record), *_method(record)]], align="l"),
+            Table([], [[*_sample(record), *_facts(record)]], align="l"),
             _coefficients(record, level),
             Remarks(None, remarks),
+            *record.diagnostics._test_parts(),
             Remarks("Warnings", [*warnings(record, level), *_extreme_draws(record)]),
             Remarks("Notes", record.notes),
         ],
@@ -96,9 +105,14 @@ def _sample(record: Record) -> Iterator[Row]:
     yield "Individuals", f"{record.n_entities:,}{_aside(weighted)}"
     if record.n_pairs:
         yield "Pairs of periods", f"{record.n_pairs:,}{_aside(right)}"
-    if record.n_blocks:
-        periods = f"at most {record.block_length} periods after the first"
-        yield "Informative blocks", f"{record.n_blocks:,} ({periods})"
+
+
+def _facts(record: Record) -> Iterator[Row]:
+    for fact in record.facts:
+        yield fact.label, figure(fact.value) + _aside([fact.detail] if fact.detail else [])
+    yield from _method(record)
+    if record.version:
+        yield "Version", f"twosms {record.version}"
 
 
 def _method(record: Record) -> Iterator[Row]:
@@ -106,7 +120,10 @@ def _method(record: Record) -> Iterator[Row]:
         scale = "on the index" if found.on_index else "standard deviations"
         yield "Matched terms", f"{found.n_matched:,} of {found.n_terms:,} (terms: {found.terms})"
         yield "Bandwidth", f"{found.bandwidth:.4g} {scale} ({found.kernel.capitalize()} kernel)"
-    yield "Normalisation", on_normalization(record)
+    if record.own_scale == PROBABILITY:
+        yield "Scale", "changes in the probability of a one"
+    else:
+        yield "Normalisation", on_normalization(record)
     if (bounds := record.normalization.bounds) is not None:
         yield "Bounds", f"{bounds[0]:g} to {bounds[1]:g}"
     yield "Search", record.search
@@ -137,10 +154,10 @@ def _aside(details: list[str]) -> str:
 def _coefficients(record: Record, level: float) -> Table:
     header = ["", "Estimate", "Std. error", "p-value", f"{level_name(level)} lower", "upper"]
     rows, fixed = [], record.fixed(level)
-    for j, (estimate, error, pvalue, lower, upper) in enumerate(record.table(level)):
+    for j, (estimate, error, p, lower, upper) in enumerate(record.table(level)):
         # A coefficient that is ±1 has a sign, but no spread.
         spread = number(error) if error < math.inf and j != record.normalization.fixed else ""
-        cells = [spread, _pvalue(record, pvalue), *ends(lower, upper)]
+        cells = [spread, _pvalue(record, p), *ends(lower, upper)]
         rows.append([record.names[j], number(estimate), *(_FIXED if fixed[j] else cells)])
     shown = slice(None if record.intervals else 2)
     return Table([header[shown]], [[row[shown] for row in rows]])
@@ -149,13 +166,13 @@ def _coefficients(record: Record, level: float) -> Table:
 def _pvalue(record: Record, value: float) -> Numeral:
     """B draws cannot tell apart p-values below 2 / (B + 1)."""
     finest = max(0.001, 2 / (len(record.draws) + 1) if isinstance(record.intervals, Draws) else 0)
-    return Numeral(f"<{finest:.3f}" if value < finest else f"{value:.3f}")
+    return pvalue(value, finest)
 
 
 def _state_dependence(record: Record) -> Iterator[str]:
     """With several lags, the test is that all their coefficients are zero."""
     lags, intervals = record.lags, record.intervals
-    if not lags or intervals is None:
+    if not lags or intervals is None or record.own_scale == PROBABILITY:
         return
     value = intervals.pvalues()[-1]
     if len(lags) > 1:
@@ -166,8 +183,8 @@ def _state_dependence(record: Record) -> Iterator[str]:
             ).pvalue
         except OptionError:
             return
-    pvalue = _pvalue(record, value)
-    relation = f"< {pvalue[1:]}" if pvalue.startswith("<") else f"= {pvalue}"
+    shown = _pvalue(record, value)
+    relation = f"< {shown[1:]}" if shown.startswith("<") else f"= {shown}"
     yield f"Test of no state dependence ({' = '.join(lags)} = 0): p {relation}."
 
 

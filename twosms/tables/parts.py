@@ -68,8 +68,21 @@ def decimal(value: float, digits: int = 2) -> Numeral:
     return Numeral("" if math.isnan(value) else f"{round(value, digits) + 0.0:.{digits}f}")
 
 
+def pvalue(value: float, finest: float = 0.001) -> Numeral:
+    return Numeral(f"<{finest:.3f}" if value < finest else f"{value:.3f}")
+
+
 def count(value: int | None) -> Numeral:
     return Numeral("" if value is None else f"{value:,}")
+
+
+def figure(value: int | float | str) -> str:
+    """A count, a measurement or a word."""
+    if isinstance(value, str):
+        return value
+    if isinstance(value, int):
+        return count(value)
+    return Numeral(f"{value:,.2f}") if abs(value) >= 100 else number(value)
 
 
 def percent(share: float | None, digits: int = 1) -> Numeral:
