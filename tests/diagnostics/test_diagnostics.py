@@ -118,7 +118,8 @@ def test_a_noisy_trend_breaks_the_two_step_estimator_only(rng):
     x = with_first(rng, 0.4 * TIME + rng.standard_normal((2500, 5)))
     [warning] = check(rng, x).warnings
     assert "trend or a period effect in 'x1'" in warning
-    assert all(remedy in warning for remedy in ("difference", "detrend", "DynamicLogit"))
+    assert "DynamicLogit" in warning
+    assert "ifference" not in warning  # that would change the model
     assert check(rng, x, "HK").warnings == ()
     assert check(rng, x, "static").warnings == ()
 
@@ -145,7 +146,7 @@ def test_discrete_regressors_alone_pin_nothing_down(rng):
     found = check(rng, x)
     assert found.regressors["distinct_values"].tolist() == [5, 5]
     assert "No regressor is continuous" in found.warnings[0]
-    assert check(rng, x, needs_continuous=False).warnings == ()
+    assert check(rng, x, "static", needs_continuous=False).warnings == ()
 
 
 def test_the_continuous_regressor_must_be_able_to_outweigh_the_dummy(rng):

@@ -11,6 +11,7 @@ from twosms._util.typing import FloatArray
 from twosms._util.weights import relative_weights
 from twosms._version import __version__
 from twosms.data import Panel, caller_context, panel_from_arrays, panel_from_formula
+from twosms.data.histories import check_histories
 from twosms.diagnostics.diagnose import Diagnosis
 from twosms.errors import IdentificationWarning, InferenceWarning, _warn
 from twosms.estimation.estimate import Estimate, Maximum
@@ -181,6 +182,7 @@ class PanelModel(Model):
         return model
 
     def _hold(self, panel: Panel, max_terms: int) -> None:
+        panel = check_histories(panel, static=self._static)
         self._panel, self._max_terms = panel, whole_number("max_terms", max_terms)
         if panel.weights is not None:
             relative = relative_weights(panel.weights)
