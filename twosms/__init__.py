@@ -5,6 +5,7 @@ from pathlib import Path as _Path
 from typing import TYPE_CHECKING
 
 from twosms import _build  # noqa: F401
+from twosms._version import __version__ as __version__
 from twosms.errors import (
     DataError,
     DataWarning,
@@ -21,8 +22,6 @@ from twosms.inference.reshaped import ReshapedBootstrap
 from twosms.search.arrays import maximize_score, maximize_score_batch, score
 from twosms.search.options import BranchAndBound, DifferentialEvolution
 from twosms.search.solution import Solution
-
-__version__ = "0.1.0"
 
 __all__ = [
     "BranchAndBound",
