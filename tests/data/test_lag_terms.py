@@ -74,3 +74,9 @@ def test_regressors_may_be_absent():
 def test_period_dummies_are_known_by_their_values():
     panel = build(DATA, "y ~ I(year == 2003) + I(year > 2003) + I(x1 > 0) + year + C(year)")
     assert period_dummies(panel).tolist() == [True, False, False, False] + [True] * 6
+
+
+def test_the_parts_of_a_product_have_their_values_in_the_panels_rows():
+    panel = build(DATA.sample(frac=1, random_state=0), "y ~ x1 + x1:g")
+    slope, level = panel.origins["x1:g[T.c]"].parts
+    np.testing.assert_array_equal([slope.values, level.values], [DATA.x1, DATA.g == "c"])

@@ -27,14 +27,13 @@ def panel_from_arrays(
     time_step: object = None,
     cluster: object = None,
     weights: object = None,
-    lag_terms: bool = False,
     may_be_empty: bool = False,
     static: bool = False,
 ) -> Panel:
     """A panel from long arrays. With `may_be_empty`, x may be None."""
     outcome, regressors = (
         _outcome(y),
-        [] if (may_be_empty or lag_terms) and x is None else _regressors(x),
+        [] if may_be_empty and x is None else _regressors(x),
     )
     index = next((c.index for c in (outcome, *regressors) if c.index is not None), None)
     ids, times = entity_and_time(

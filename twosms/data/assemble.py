@@ -1,19 +1,22 @@
 """Chooses the rows to keep, and puts the outcome, regressors and layout together as a `Panel`."""
 
+import itertools
 from collections.abc import Sequence
 from dataclasses import replace
 
 import numpy as np
 
 from twosms._util.typing import FloatArray, IntArray
+from twosms.data.codes import warn_of_codes
 from twosms.data.containers.columns import AnyArray, Column, as_numbers
 from twosms.data.exogeneity import refuse_copy_of_outcome
 from twosms.data.messages import Notes, counted, in_formula, listing, quoted
 from twosms.data.outcome import MISSING, read_outcome, require_variation
 from twosms.data.panel import Origin, Panel
-from twosms.data.regressors import Reads, Term, build_regressors
+from twosms.data.regressors import Term, build_regressors
 from twosms.data.sampling import read_clusters, read_weights
 from twosms.data.time.layout import Layout, check_periods
+from twosms.data.variables import Numeric, Variable
 from twosms.errors import DataError
 
 _INTERCEPT = "Intercept"
@@ -30,10 +33,9 @@ def assemble_panel(
     static: bool,
     lag_terms: Sequence[Term] = (),
     second_lag: bool = False,
-    inputs: Sequence[Column] = (),
-    reads: Reads | None = None,
+    outcome_sources: Sequence[Column] = (),
 ) -> Panel:
-    """`inputs` are the columns that the terms were computed from."""
+    """`outcome_sources` are the columns that the outcome was computed from."""
     outcome = read_outcome(y, notes)
     _report_unplaced_rows(layout, outcome, notes)
     observed = outcome[layout.rows] != MISSING
@@ -52,8 +54,8 @@ def assemble_panel(
     clusters = None if cluster is None else read_clusters(cluster, rows, starts, place, notes)
     weighting = None if weights is None else read_weights(weights, rows, starts, place)
     period = layout.periods()
-    origins, x = build_regressors(terms, rows, place, notes, reads or {})
-    multipliers, lag_x = build_regressors(lag_terms, rows, place, notes, reads or {})
+    origins, x = build_regressors(terms, rows, place, notes, entity=layout.ids.name)
+    multipliers, lag_x = build_regressors(lag_terms, rows, place, notes, entity=layout.ids.name)
     lag_origins = {
         f"{y.name}.L1:{name}": replace(origin, term=f"lag({in_formula(y.name)}):{origin.term}")
         for name, origin in multipliers.items()
@@ -61,6 +63,8 @@ def assemble_panel(
     names, lag_names = tuple(origins), tuple(lag_origins)
     _report_missing_regressors(names, x, notes)
     _report_missing_regressors(lag_names, lag_x, notes)
+    variables = list(dict.fromkeys(itertools.chain(*terms, *lag_terms)))
+    warn_of_codes([*_recoded(y, outcome, outcome_sources), *variables], rows, notes)
     panel = Panel(
         y=outcome[rows],
         x=x,
@@ -79,8 +83,8 @@ def assemble_panel(
     )
     for name, values in zip((*names, *lag_names), (*x.T, *lag_x.T), strict=True):
         refuse_copy_of_outcome(panel, name, values)
-    for column in inputs:
-        if (numbers := as_numbers(column)) is not None:
+    for column in (source for variable in variables for source in variable.sources):
+        if column.name not in names and (numbers := as_numbers(column)) is not None:
             refuse_copy_of_outcome(panel, column.name, numbers, rows)
     return panel
 
@@ -93,7 +97,7 @@ def assemble_cross_section(
     notes: Notes,
     *,
     intercept: bool,
-    reads: Reads | None = None,
+    outcome_sources: Sequence[Column] = (),
 ) -> Panel:
     def place(row: int) -> str:
         return _row_name(y, row)
@@ -108,8 +112,9 @@ def assemble_cross_section(
     require_variation(y.name, outcome[rows])
     starts = starts[: len(rows) + 1]
     clusters = None if cluster is None else read_clusters(cluster, rows, starts, place, notes)
-    origins, x = build_regressors(terms, rows, place, notes, reads or {}, constant=intercept)
+    origins, x = build_regressors(terms, rows, place, notes, constant=intercept)
     names = tuple(origins)
+    warn_of_codes(itertools.chain(_recoded(y, outcome, outcome_sources), *terms), rows, notes)
     panel = Panel(
         y=outcome[rows],
         x=x,
@@ -126,6 +131,14 @@ def assemble_cross_section(
     for name, values in zip(names, x.T, strict=True):
         refuse_copy_of_outcome(panel, name, values)
     return _with_intercept(panel) if intercept else panel
+
+
+def _recoded(y: Column, outcome: AnyArray, sources: Sequence[Column]) -> list[Variable]:
+    """The outcome as a variable, if a formula computed it from other columns."""
+    if all(source.name == y.name for source in sources):
+        return []
+    values = np.where(outcome == MISSING, np.nan, outcome)
+    return [Numeric(y.name, {y.name: values}, sources)]
 
 
 def _row_name(column: Column, row: int) -> str:

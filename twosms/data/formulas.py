@@ -47,7 +47,6 @@ def panel_from_formula(
     )
     weighting, clusters = frame.argument("weights", weights), frame.argument("cluster", cluster)
     notes = Notes()
-    may_be_empty |= lag_terms
     parsed = _parse(
         formula, frame, notes, ids, times, weighting, clusters, may_be_empty=may_be_empty
     )
@@ -61,7 +60,7 @@ def panel_from_formula(
     return assemble_panel(
         evaluator.outcome, terms[: len(own)], layout, weighting, clusters, notes,
         static=static, lag_terms=terms[len(own) :], second_lag=second_lag,
-        inputs=evaluator.inputs, reads=evaluator.reads,
+        outcome_sources=evaluator._sources,
     )  # fmt: skip
 
 
@@ -82,7 +81,7 @@ def cross_section_from_formula(
     terms = _evaluate(evaluator, parsed.terms)
     return assemble_cross_section(
         evaluator.outcome, terms, weighting, clusters, notes,
-        intercept=parsed.intercept, reads=evaluator.reads,
+        intercept=parsed.intercept, outcome_sources=evaluator._sources,
     )  # fmt: skip
 
 

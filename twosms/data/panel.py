@@ -23,6 +23,8 @@ class Part:
     """The level that this part is the 0/1 dummy of; None for numbers and for other contrasts."""
     base: str | None = None
     """The level that has no dummy under treatment coding; None if every level has one."""
+    values: FloatArray | None = field(default=None, compare=False, repr=False)
+    """In the panel's rows, if the part is one of several in its column."""
 
 
 @dataclass(frozen=True)

@@ -25,9 +25,6 @@ Term = tuple[Variable, ...]
 Place = Callable[[int], str]
 """Describes one of the user's rows, for a message."""
 
-Reads = Mapping[str, frozenset[str]]
-"""The data's variables that each factor reads, by its name. One that is absent reads itself."""
-
 _MOST_COLUMNS = 1000
 _LARGEST = 1e300  # differences of larger values may overflow; Stata's missing codes are larger
 _BLOCK = 2**14
@@ -46,13 +43,14 @@ def build_regressors(
     rows: IntArray,
     place: Place,
     notes: Notes,
-    reads: Reads,
     *,
     constant: bool = True,
+    entity: str | None = None,
 ) -> tuple[dict[str, Origin], FloatArray]:
     """The origin of each column of x, by name and in order, and their values in the given rows.
 
-    `constant` says that an intercept or a fixed effect stands in for each base level.
+    `constant` says that an intercept or a fixed effect stands in for each base level. `entity`
+    names the individual's id, which groups the rows of a term and is not one of its variables.
     """
     for variable in dict.fromkeys(v for term in terms if len(term) > 1 for v in term):
         if isinstance(variable, Numeric):  # times zero, infinity would pass for a missing value
@@ -60,13 +58,13 @@ def build_regressors(
 
     @functools.cache
     def columns_of(variable: Variable, less_one: bool) -> list[_FactorColumn]:
-        part = Part(variable.name, reads.get(variable.name, frozenset({variable.name})))
+        part = Part(variable.name, frozenset(str(c.name) for c in variable.sources) - {entity})
         if isinstance(variable, Numeric):
             return [_FactorColumn(name, values, part) for name, values in variable.columns.items()]
         return _dummies(variable, replace(part, categorical=True), rows, notes, less_one=less_one)
 
     columns: dict[str, AnyArray] = {}
-    origins: dict[str, Origin] = {}
+    recipes: dict[str, tuple[str, Sequence[_FactorColumn]]] = {}
     for term, reduced in _without_redundancy(terms, constant=constant):
         label = ":".join(variable.name for variable in term)
         factors = [columns_of(variable, variable in reduced) for variable in term]
@@ -81,11 +79,28 @@ def build_regressors(
                 raise DataError(f"Two regressors are named {name!r}. Rename one, or leave it out.")
             own = [c.values for c, factor in zip(chosen, factors, strict=True) if len(factor) > 1]
             columns[name] = _product(own + shared)
-            origins[name] = Origin(label, tuple(column.part for column in chosen))
+            recipes[name] = label, chosen
     x = _gather(list(columns.values()), rows)
     if x.size and not -_LARGEST < np.fmin.reduce(x, None) <= np.fmax.reduce(x, None) < _LARGEST:
         _refuse_infinite(columns, rows, place)
-    return origins, x
+    return _origins(recipes, x, rows), x
+
+
+def _origins(
+    recipes: Mapping[str, tuple[str, Sequence[_FactorColumn]]], x: FloatArray, rows: IntArray
+) -> dict[str, Origin]:
+    """`recipes` has each column's term and factors. A factor that is a column of x isn't copied."""
+    gathered = dict(zip(recipes, x.T, strict=True))
+
+    def with_values(column: _FactorColumn) -> Part:
+        if column.name not in gathered:
+            gathered[column.name] = _gather([column.values], rows)[:, 0]
+        return replace(column.part, values=gathered[column.name])
+
+    return {
+        name: Origin(term, tuple(map(with_values, chosen)) if chosen[1:] else (chosen[0].part,))
+        for name, (term, chosen) in recipes.items()
+    }
 
 
 def _without_redundancy(

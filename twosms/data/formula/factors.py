@@ -39,10 +39,6 @@ class Evaluator:
 
     def __init__(self, scope: Scope, outcome: Factor) -> None:
         self._scope, self._name = scope, outcome.label
-        self.inputs: list[Column] = []
-        """The columns that regressors were computed from."""
-        self.reads: dict[str, frozenset[str]] = {}
-        """The names of those columns, for each factor."""
         self._sources: list[Column] = []
         value, used = self._evaluate(outcome, alone=False)
         self.outcome: Column = value.values if isinstance(value, Coded) else value
@@ -55,17 +51,13 @@ class Evaluator:
     def variable(self, factor: Factor, *, alone: bool) -> Variable:
         """`alone` says that it is in no interaction, so that the fixed effect absorbs its level."""
         value, used = self._evaluate(factor, alone=alone)
-        ids = () if self._scope.layout is None else (self._scope.layout.ids.name,)
-        self.reads[factor.label] = frozenset(str(c.name) for c in used).difference(ids)
-        if not (alone and factor.code is None):
-            self.inputs += used
         if isinstance(value, Column | Coded):
-            return read_variable(value, self._scope.notes)
+            return read_variable(value, self._scope.notes, used)
         columns = {f"{factor.label}[{key}]": as_numbers(part) for key, part in value.items()}
         numeric = {name: numbers for name, numbers in columns.items() if numbers is not None}
         if len(numeric) < len(columns):
             raise DataError(f"{factor.label} has several columns, so all must be numbers.")
-        return Numeric(factor.label, numeric)
+        return Numeric(factor.label, numeric, used)
 
     def _evaluate(self, factor: Factor, *, alone: bool) -> tuple[Any, list[Column]]:
         """A column, C() of one or a dict of several; and the columns that it was computed from."""
