@@ -60,7 +60,7 @@ def test_each_warning_is_given_once_and_at_the_users_line(estimator):
     data.loc[::7, "hours"] = np.nan
     layout = {} if estimator is twosms.MaxScore else {"entity": "nr", "time": "year"}
     formula = "union ~ lwage + twice + noisy + np.log(hours)"
-    method = "auto" if "Logit" in estimator.__name__ else twosms.OrdinaryBootstrap(9)
+    method = "auto" if estimator._own_scale else twosms.OrdinaryBootstrap(9)
     with warnings.catch_warnings(record=True) as caught:
         warnings.simplefilter("always")
         result = estimator.from_formula(formula, data, cluster="region", **layout).fit(

@@ -197,6 +197,24 @@ def run_draws(
 ) -> FloatArray:
     """One draw a row, with the estimates of each step side by side."""
 
+# The random-effects probit
+
+def probit_sums(
+    rows: FloatArray,
+    signs: FloatArray,
+    starts: IntArray,
+    weights: FloatArray,
+    parameters: FloatArray,
+    members: IntArray,
+    groups: IntArray,
+    digits: float,
+    threads: int,
+    /,
+) -> tuple[FloatArray, FloatArray, FloatArray, FloatArray]:
+    """The log likelihood, score, information and nodes used, for each group of members."""
+
+# The dynamic logit
+
 LONGEST_BLOCK: int
 
 def block_moments(

@@ -200,7 +200,8 @@ def test_an_estimator_without_rows_is_measured_on_the_changes(rng):
     found = Diagnosis(panel, np.ones(2)).report()
     assert found.regressors["continuous"].tolist() == [False, True]
     assert found.regressors.loc["x1", "trend"] == pytest.approx(1)
-    assert "No warnings." in str(judge(replace(panel, x=panel.x[:, :0], names=()), None, "static"))
+    bare = replace(panel, x=panel.x[:, :0], names=())
+    assert "No warnings." in str(Diagnosis(bare, np.ones(1)).report())
 
 
 def test_the_report_sets_the_measures_beside_the_assumption(rng):
