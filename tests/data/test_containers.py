@@ -60,6 +60,23 @@ def test_a_query_or_a_stream_is_read():
     assert_same(arrays, build(DATA))
 
 
+@pytest.mark.parametrize("kind", ["HUGEINT", "UHUGEINT", "DECIMAL(18, 0)", "DECIMAL(38, 2)"])
+def test_a_querys_long_ids_stay_exact(kind):
+    relation = pytest.importorskip("duckdb").from_df(DATA.assign(id=DATA.id + 2**56))
+    query = relation.select(f"* REPLACE (id::{kind} AS id, x1::DECIMAL(20, 12) AS x1)")
+    assert_same(build(query), build(DATA))
+
+
+def test_an_ordered_dictionarys_first_label_is_the_base():
+    levels = ["low", "unused", "middle", "high"]
+    band = pa.DictionaryArray.from_arrays([3, 0, 2, None] * 21, levels, ordered=True)
+    table = pa.table(COLUMNS).append_column("band", band)
+    for source in (table, table.to_pandas(types_mapper=pd.ArrowDtype)):
+        panel = build(source, "y ~ band")
+        assert panel.names == ("band[T.middle]", "band[T.high]")
+        np.testing.assert_array_equal(panel.x[:4, 1], [1, 0, 0, np.nan])
+
+
 @pytest.mark.parametrize(
     "table",
     [

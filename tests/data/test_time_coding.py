@@ -1,6 +1,7 @@
 """Time as numbers, dates and text; steps and gaps."""
 
 import datetime
+import re
 from decimal import Decimal
 
 import numpy as np
@@ -26,6 +27,12 @@ MONTHS = every("MS")
 MONTH_ENDS = every(pd.offsets.MonthEnd())
 WAVES = [f"wave {i}" for i in range(7, 14)]
 SEASONS = ["one", "two", "three", "four", "five", "six", "seven"]
+
+
+def ordered(labels):
+    return pd.Categorical(labels, categories=labels, ordered=True)
+
+
 TIMES = {
     "float32": (1984 + STEPS).astype(np.float32),
     "int8 over its whole range": (-120 + 40 * STEPS).astype(np.int8),
@@ -86,6 +93,14 @@ TIMES = {
     ),
     "ordered numbered labels": pd.Categorical(WAVES, categories=WAVES, ordered=True),
     "ordered words": pd.Categorical(SEASONS, categories=["zero", *SEASONS], ordered=True),
+    "waves with years": ordered([f"Wave {i} ({2000 + i})" for i in range(1, 8)]),
+    "later waves with years": ordered([f"Wave {i} ({2000 + i})" for i in range(7, 14)]),
+    "waves with uneven years": ordered([f"{1990 + i * i}, wave {i}" for i in range(1, 8)]),
+    "waves with their seasons": ordered([f"W{i} {SEASONS[i - 1]}" for i in range(1, 8)]),
+    "school years": ordered([f"{i}-{(i + 1) % 100:02} school year" for i in range(2001, 2008)]),
+    "ordered letters": ordered(list("abcdefg")),
+    "ordered months": ordered(MONTHS.strftime("%b %Y")),
+    "ordered quarters": ordered([f"Q{moment.quarter} {moment.year}" for moment in every("QS")]),
 }
 
 
@@ -100,6 +115,37 @@ def test_every_coding_keeps_a_period_that_nobody_has_as_a_gap(kind):
     with pytest.warns(DataWarning, match="No outcome is observed for year"):
         panel = build(with_times(DATA, TIMES[kind])[DATA.year != 2004])
     assert panel.period[:6].tolist() == [0, 1, 2, 4, 5, 6]
+
+
+@pytest.mark.parametrize(
+    "kind", [kind for kind in TIMES if re.search("waves|school|ordered [nlmq]", kind)]
+)
+def test_labels_show_a_gap_that_the_categories_lack(kind):
+    data = with_times(DATA, TIMES[kind])[DATA.year != 2004]
+    with pytest.warns(DataWarning, match="No outcome is observed for year"):
+        panel = build(data.assign(year=data.year.cat.remove_unused_categories()))
+    assert panel.period[:6].tolist() == [0, 1, 2, 4, 5, 6]
+
+
+@pytest.mark.parametrize(
+    "labels",
+    [
+        [f"{month} {2001 + i}" for i, month in enumerate("Mar Apr Feb Jun May Mar Jul".split())],
+        list("BFGKQSZ"),
+        ["Baseline", *(f"Month {3 * i}" for i in range(1, 7))],
+    ],
+)
+def test_ordered_labels_without_a_regular_scale_are_neighbours(labels):
+    assert_same(build(with_times(DATA, ordered(labels))), build(DATA))
+
+
+def test_uneven_waves_say_who_is_left_and_how_to_number_them():
+    kept = DATA[(DATA.id > 4) | (DATA.year != 2002)]
+    data = with_times(kept, [68, 69, 70, 71, 73, 75, 78])
+    with pytest.warns(DataWarning, match="leaves 8 of the 12 individuals.*That assumes") as caught:
+        build(data)
+    numbering = re.search(r"as (data.*\)) does", str(caught[0].message))[1]
+    assert_same(build(data.assign(year=eval(numbering))), build(kept))
 
 
 @pytest.mark.parametrize(
@@ -239,6 +285,8 @@ def test_a_bad_time_step_is_refused(times, step):
         WAVES,
         pd.Categorical(WAVES),
         pd.Categorical(WAVES, ordered=True),
+        pd.Categorical(list(TIMES["later waves with years"]), ordered=True),
+        ordered([f"Wave {i} ({2000 + i})" for i in (3, 1, 2, 4, 5, 6, 7)]),
         pd.Categorical(MONTHS.strftime("%d/%m/%Y"), ordered=True),
         pd.Categorical(MONTHS.strftime("%B"), ordered=True),
         [f"2001-02-{day}" for day in range(24, 31)],

@@ -41,6 +41,16 @@ def test_a_gap_needs_no_weight():
     np.testing.assert_array_equal(build(data, weights="w").weights, np.arange(1, 13) / 4)
 
 
+@pytest.mark.parametrize("gap", [False, True])
+def test_a_weight_in_the_last_wave_alone_is_the_individuals(gap):
+    data = DATA.assign(w=DATA.w.where(DATA.year == 2007), y=DATA.y.mask(gap & (DATA.index == 6)))
+    np.testing.assert_array_equal(build(data, weights="w").weights, np.arange(1, 13) / 4)
+    with pytest.raises(DataError, match=r"w varies: it is both 0.5 and 9 for id 2"):
+        build(with_value(data, "w", [8], 9), weights="w")
+    with pytest.raises(DataError, match=r"w is missing in row 7 .* drop those that have none"):
+        build(with_value(data, "w", [13], np.nan), weights="w")
+
+
 @pytest.mark.parametrize(
     ("value", "message"),
     [
@@ -48,7 +58,6 @@ def test_a_gap_needs_no_weight():
         (0, "w varies: it is zero in only some of the rows of id 2"),
         (-1, "not negative, but w is -1 in row 8"),
         (np.inf, "w is inf in row 8"),
-        (np.nan, "w is missing in row 8"),
     ],
 )
 def test_unusable_weights_are_refused_by_name(value, message):

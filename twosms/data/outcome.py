@@ -3,17 +3,14 @@
 import numpy as np
 from numpy.typing import NDArray
 
+from twosms.data.codes import suspected_codes
 from twosms.data.containers.columns import AnyArray, Column, as_numbers, is_number
-from twosms.data.containers.labels import read_labels
-from twosms.data.messages import Notes, in_formula, listing, quoted
+from twosms.data.containers.labels import TRUTH_WORDS, read_labels
+from twosms.data.messages import Notes, in_formula, listing, plain, quoted
 from twosms.errors import DataError
 
 MISSING = -1
 _OTHER = 2
-TRUTH_WORDS = {
-    **dict.fromkeys(["0", "0.0", "f", "false", "n", "no"], 0),
-    **dict.fromkeys(["1", "1.0", "t", "true", "y", "yes"], 1),
-}
 
 
 def read_outcome(column: Column, notes: Notes) -> NDArray[np.int8]:
@@ -38,17 +35,31 @@ def _truth(level: object) -> int:
 
 
 def _not_binary(name: str, levels: AnyArray) -> DataError:
-    typed = in_formula(name)
-    advice = f"Recode it in the formula, as in I({typed} == {quoted(levels[-1])}) ~ ..."
-    binary = [quoted(level) for level in levels[:100] if _truth(level) != _OTHER]
-    if len(binary) > 1:
-        kept = f"{typed}.where({typed}.isin([{', '.join(binary)}]))"
-        advice += f" If the other values mean missing, write I({kept}) ~ ..."
     values = listing([quoted(level) for level in levels[:100]], len(levels))
     return DataError(
-        f"The outcome {name} must be binary (0/1, true/false or yes/no), "
-        f"but takes the values {values}. {advice}"
+        f"The outcome {name} must be binary (0/1, true/false or yes/no), but takes the values "
+        f"{values}. {_recoding(in_formula(name), levels[:100])}"
     )
+
+
+def _recoding(name: str, levels: AnyArray) -> str:
+    """Advice that turns no code for an unknown value into a "no"."""
+    numbers = np.array([float(level) for level in levels if is_number(level)])
+    codes = suspected_codes(numbers.repeat(100)).tolist()  # as if each level were common
+    answers = [level for level in levels if level not in codes]
+    binary = [quoted(level) for level in answers if _truth(level) != _OTHER]
+    if_binary = f"I({name}.where({name}.isin([{', '.join(binary)}]))) ~ ..."
+    if codes and len(answers) == len(binary):
+        return f"To make the other values missing, write {if_binary}"
+    known = f"{name}.mask({name}.isin([{', '.join(map(plain, codes))}]))" if codes else name
+    advice = f"Recode it in the formula, as in I({known} == {quoted(answers[-1])}) ~ ..."
+    if codes:
+        return f"{advice} That makes the codes for unknown values missing."
+    if len(binary) > 1:
+        return f"If the other values mean unknown, write {if_binary} If not: {advice}"
+    if len(levels) > 2:
+        return f"{advice} That counts every other value as 0, so make unknown ones missing first."
+    return advice
 
 
 def require_variation(name: str, y: NDArray[np.int8]) -> None:

@@ -1,10 +1,10 @@
-"""Reads how the sample was drawn: clusters and weights."""
+"""Reads how the sample was drawn: clusters and weights, of which each individual has one."""
 
 import numpy as np
 import pandas as pd
 
 from twosms._util.typing import BoolArray, FloatArray, IntArray
-from twosms.data.containers.columns import AnyArray, Column, as_numbers
+from twosms.data.containers.columns import Column, as_numbers
 from twosms.data.containers.labels import Labels, read_labels
 from twosms.data.messages import Notes, counted, plain, quoted
 from twosms.data.regressors import Place
@@ -62,16 +62,20 @@ def weightless(column: Column, ids: Labels, notes: Notes) -> BoolArray:
     return dropped
 
 
-def read_weights(column: Column, rows: IntArray, starts: IntArray, place: Place) -> FloatArray:
-    """Each individual's weight, which all of its rows must give."""
-    weights = _as_weights(column)[rows].astype(np.float64, copy=False)
+def read_weights(
+    column: Column, rows: IntArray, starts: IntArray, place: Place, ids: Labels | None = None
+) -> FloatArray:
+    """Each individual's weight. In a panel, any one of its rows may give it, even in a gap."""
+    weights = _as_weights(column)[rows]
+    if ids is not None and np.isnan(weights).any():
+        weights = np.where(np.isnan(weights), _shared(column, ids)[rows], weights)
     usable = np.isfinite(weights) & (weights >= 0)
     if not usable.all():
         j = np.argmin(usable)
         value = "missing" if np.isnan(weights[j]) else plain(weights[j])
         raise DataError(
             f"The weights must be finite and not negative, but {column.name} is {value} in "
-            f"{place(rows[j])}. A weight of zero leaves an individual out."
+            f"{place(rows[j])}. Give every individual a weight, or drop those that have none."
         )
     first = weights[starts[:-1]]
     expected = np.repeat(first, np.diff(starts))
@@ -85,12 +89,24 @@ def read_weights(column: Column, rows: IntArray, starts: IntArray, place: Place)
     return first
 
 
-def _as_weights(column: Column) -> AnyArray:
+def _shared(column: Column, ids: Labels) -> FloatArray:
+    """For each row, the one weight that its individual has in any row."""
+    by_individual = pd.Series(_as_weights(column)).groupby(ids.codes)
+    lowest, highest = (by_individual.transform(end).to_numpy() for end in ("min", "max"))
+    differs = (highest - lowest > _ROUNDING * np.abs(highest)) & (ids.codes >= 0)
+    if differs.any():
+        j = np.argmax(differs)
+        who = f"{ids.name} {quoted(ids.levels[ids.codes[j]])}"
+        raise _varying(column, f"both {plain(lowest[j])} and {plain(highest[j])} for {who}")
+    return highest
+
+
+def _as_weights(column: Column) -> FloatArray:
     numbers = as_numbers(column)
     if numbers is None:
         refuse_numbers_as_text(column)
         raise DataError(f"The weights ({column.name}) must be numbers.")
-    return numbers
+    return numbers.astype(np.float64, copy=False)
 
 
 def _varying(column: Column, how: str) -> DataError:

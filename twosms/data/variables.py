@@ -12,9 +12,8 @@ import pandas as pd
 
 from twosms._util.typing import BoolArray
 from twosms.data.containers.columns import AnyArray, Column, as_numbers, is_number
-from twosms.data.containers.labels import MISSING_MARKERS, Labels, read_labels
+from twosms.data.containers.labels import MISSING_MARKERS, TRUTH_WORDS, Labels, read_labels
 from twosms.data.messages import Notes, in_formula, listing, plain, quoted
-from twosms.data.outcome import TRUTH_WORDS
 from twosms.errors import DataError
 
 _MOST_IMPLIED_LEVELS = 100
@@ -120,6 +119,13 @@ def refuse_numbers_as_text(column: Column) -> None:
         raise DataError(
             f"{column.name} is stored as a categorical but holds numbers, such as "
             f"{quoted(levels[0])}. Convert it to numbers. {advice}"
+        )
+    if isinstance(column.values, pd.Categorical) and any(map(is_number, levels)):
+        raise DataError(
+            f"{column.name} holds numbers, some of which are replaced by labels such as "
+            f"{quoted(others[0])}. Read a Stata file with pd.read_stata(path, "
+            "convert_categoricals=False), or an SPSS file likewise, and then make any codes for "
+            f"unknown values missing. {advice}"
         )
     culprits = others + [level for level in levels if not _parses(level)] + levels
     raise DataError(

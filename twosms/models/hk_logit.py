@@ -20,7 +20,7 @@ class HKLogit(HKModel):
     """Estimates β and γ on their own scale, from pairs followed by nearly equal regressors.
 
     It needs four periods, strictly exogenous regressors and logistic errors. It allows persistent
-    regressors.
+    regressors. With none ("y ~ 1", or x=None) it is Chamberlain's (1985) estimator of γ.
 
     Examples:
         >>> import twosms
@@ -32,6 +32,7 @@ class HKLogit(HKModel):
 
     _title = "Honoré–Kyriazidou logit"
     _own_scale = "logit"
+    _may_be_empty = True
 
     @directs_arguments
     @shares_arguments(DynamicScoreModel.fit)
@@ -64,7 +65,7 @@ class HKLogit(HKModel):
         panel, pairs = matched_pairs(
             self._panel, TermKind.hk_logit, matching, self._discrete, self._max_terms
         )
-        logit = best_logit(pairs, panel.names)
+        logit = best_logit(pairs, panel)
         intervals = logit_intervals(plan, panel, logit)
         diagnosis = diagnose_one_step(panel, logit.coef, pairs, needs_continuous=False)
         record = self._record_maximum(panel, logit, intervals, diagnosis)

@@ -30,8 +30,6 @@ class Column:
     values: Values
     index: "pd.Index[Any] | None" = None
     """The row labels, if the column came from pandas."""
-    order: list[object] | None = None
-    """The labels of an ordered Arrow dictionary, by which it can serve as time."""
 
     def __len__(self) -> int:
         return len(self.values)
@@ -55,11 +53,28 @@ def as_table(source: Any) -> Any:
                 source = arrow.chunked_array([source])
         table = nw.from_native(source, allow_series=True, pass_through=True)
         if isinstance(table, nw.LazyFrame):
-            table = table.collect(None if table.implementation.is_polars() else "pandas")
+            table = table.collect() if table.implementation.is_polars() else _run_query(table)
     except Exception as error:  # a query may fail in any way
         raise DataError(f"The {type(source).__name__} cannot be read: {error}") from None
     in_pandas = isinstance(table, nw.DataFrame | nw.Series) and table.implementation.is_pandas()
     return table.to_native() if in_pandas else table
+
+
+def _run_query(query: "nw.LazyFrame[Any]") -> Any:
+    """A query's rows in pandas, which gets wide integers and decimals as floats.
+
+    Columns that a float would round, such as long ids, are fetched again as exact decimals.
+    """
+    table = query.collect("pandas").to_native()
+    rounded = [
+        name
+        for name, dtype in query.collect_schema().items()
+        if dtype in (nw.Decimal, nw.Int128, nw.UInt128) and (table[name].abs() >= 2**53).any()
+    ]
+    if rounded:
+        table = query.with_columns(nw.col(rounded).cast(nw.String)).collect("pandas").to_native()
+        table[rounded] = table[rounded].map(decimal.Decimal, na_action="ignore")
+    return table
 
 
 def as_column(name: str, source: Any) -> Column:
@@ -75,7 +90,10 @@ def as_column(name: str, source: Any) -> Column:
         index = source.index if isinstance(source, pd.Series) else None
         return replace(_from_pandas(name, getattr(source, "array", source)), index=index)
     if isinstance(source, nw.Series):
-        return _from_narwhals(name, source)
+        try:
+            return Column(name, _exact_values(source))
+        except Exception as error:  # each library has its own kinds
+            raise DataError(f"The column {name} cannot be read: {error}") from None
     array = as_array(name, source)
     if array.ndim == 2 and array.shape[1] == 1:
         array = array[:, 0]
@@ -118,21 +136,14 @@ def _from_pandas(name: str, values: Any) -> Column:
     return Column(name, values)
 
 
-def _from_narwhals(name: str, series: "nw.Series[Any]") -> Column:
-    try:
-        order = None
-        if getattr(getattr(series.to_native(), "type", None), "ordered", False):
-            order = series.to_native().combine_chunks().dictionary.drop_null().to_pylist()
-        return Column(name, _exact_values(series), order=order)
-    except Exception as error:  # each library has its own kinds
-        raise DataError(f"The column {name} cannot be read: {error}") from None
-
-
 def _exact_values(series: "nw.Series[Any]") -> Values:
     """The values of a polars or Arrow column, exactly and without needing pyarrow."""
     dtype = series.dtype
     if isinstance(dtype, nw.Enum):
         return pd.Categorical(series.to_list(), categories=list(dtype.categories), ordered=True)
+    if getattr(getattr(series.to_native(), "type", None), "ordered", False):  # an Arrow dictionary
+        categories = series.to_native().combine_chunks().dictionary.drop_null().unique().to_pylist()
+        return pd.Categorical(series.to_list(), categories=categories, ordered=True)
     if dtype == nw.Categorical:
         return pd.Categorical(series.to_list())
     if dtype == nw.Datetime and getattr(dtype, "time_zone", None):

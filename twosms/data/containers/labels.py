@@ -18,6 +18,10 @@ MISSING_MARKERS = {
     *(".", "NA", "N/A", "n/a", "#N/A", "<NA>", "NaN", "nan", "NaT", "NULL", "null"),
     *(f".{letter}" for letter in string.ascii_letters),
 }
+TRUTH_WORDS = {
+    **dict.fromkeys(["0", "0.0", "f", "false", "n", "no"], 0),
+    **dict.fromkeys(["1", "1.0", "t", "true", "y", "yes"], 1),
+}
 _INVISIBLE = "\0\u200b\ufeff"  # padding from fixed-width files, web pages and byte-order marks
 
 

@@ -51,10 +51,7 @@ def as_named_moment(value: object) -> np.datetime64 | None:
 
 def counts_months(duration: object) -> bool:
     """Whether a duration is in NumPy's months or years, which have no fixed length."""
-    return isinstance(duration, np.timedelta64) and np.datetime_data(duration.dtype)[0] in (
-        "Y",
-        "M",
-    )
+    return isinstance(duration, np.timedelta64) and np.datetime_data(duration.dtype)[0] in "YM"
 
 
 def _parse(text: str) -> datetime.datetime | None:

@@ -110,7 +110,11 @@ def check_periods(layout: Layout, notes: Notes, *, static: bool) -> None:
         _refuse_day_numbers(times, moves)
     if step != Step(1):
         notes.add(f"Neighbouring periods of {times.name} are {step} apart.")
-    if not _warn_of_absent_periods(layout, notes) and lengths.size and lengths.min() > 1:
+    if (
+        not _warn_of_absent_periods(layout, notes, static=static)
+        and lengths.size
+        and lengths.min() > 1
+    ):
         notes.warn(f"No individual is observed in two periods {step} apart. {_step_advice(times)}")
 
 
@@ -148,7 +152,7 @@ def _repeats(
     )
 
 
-def _warn_of_absent_periods(layout: Layout, notes: Notes) -> bool:
+def _warn_of_absent_periods(layout: Layout, notes: Notes, *, static: bool) -> bool:
     times, step = layout.times, layout.step
     used = np.arange(len(times.values))
     if len(layout.rows) < len(times.codes):
@@ -166,9 +170,25 @@ def _warn_of_absent_periods(layout: Layout, notes: Notes) -> bool:
     notes.warn(
         f"No outcome is observed for {times.name} {listing(absent, int(skipped.sum()))}. Rows on "
         f"either side of a gap, such as {before} and {after}, are not treated as neighbours. "
-        f"{_step_advice(times)}"
+        + (_step_advice(times) if static else f"{_cost_of_gaps(layout)} {_step_advice(times)}")
     )
     return True
+
+
+def _cost_of_gaps(layout: Layout) -> str:
+    """How many individuals a dynamic model can still use, and how to close the gaps."""
+    follows = layout.continues & (np.diff(layout.periods()) == 1)
+    ends_run = follows[:-2] & follows[1:-1] & follows[2:]
+    n_usable = len(pd.unique(layout.ids.codes[layout.rows[3:][ends_run]]))
+    times = layout.times
+    are_numbers = times.labels.dtype.kind in "iuf"
+    ranks = f", as data[{times.name!r}].rank(method='dense') does" if are_numbers else ""
+    return (
+        f"That leaves {n_usable:,} of the {len(layout.starts()) - 1:,} individuals with four "
+        "consecutive periods, which most dynamic models need. To make successive waves neighbours, "
+        f"number them 1, 2, 3 and so on{ranks}. That assumes that state dependence is as strong "
+        "over a long interval as over a short one."
+    )
 
 
 def _refuse_day_numbers(times: Times, moves: Moves) -> None:

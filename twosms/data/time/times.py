@@ -13,10 +13,10 @@ from twosms.data.containers.columns import AnyArray, Column, exact_below, is_num
 from twosms.data.containers.labels import Labels, read_labels
 from twosms.data.messages import Notes, quoted
 from twosms.data.time.dates import as_moment, as_named_moment, counts_months
+from twosms.data.time.ordered import ordered_times
 from twosms.errors import DataError
 
 _WHOLE_AS_TEXT = re.compile(r"([-+]?\d{1,18})(?:\.0*)?")
-_NUMBERED = re.compile(r"(\D*)(\d{1,18})(\D*)")
 _LARGEST = 2**62 - 1  # so that no difference overflows
 _FARTHEST_YEARS = 100_000  # the same for dates, in microseconds
 
@@ -64,8 +64,10 @@ def _on_one_scale(column: Column, labels: Labels, notes: Notes) -> AnyArray:
     moments = [as_moment(level) for level in levels]
     if all(moment is not None for moment in moments):
         return np.array(moments, dtype="datetime64[us]")
-    if (positions := _in_declared_order(column, labels, notes)) is not None:
-        return positions
+    if isinstance(column.values, pd.Categorical) and column.values.ordered:
+        positions = ordered_times(column.values.categories, labels, notes)
+        if positions is not None:
+            return positions
     moments = [as_named_moment(level) for level in levels]
     if all(moment is not None for moment in moments):
         return np.array(moments, dtype="datetime64[us]")
@@ -99,27 +101,6 @@ def _durations(column: Column, levels: AnyArray, notes: Notes) -> AnyArray:
     in_days = (seconds % 86_400 == 0).all()
     notes.add(f"{column.name} is counted in {'days' if in_days else 'seconds'}.")
     return _numbers(column, seconds / 86_400 if in_days else seconds)
-
-
-def _in_declared_order(column: Column, labels: Labels, notes: Notes) -> IntArray | None:
-    """For ordered labels like "wave 3", their numbers, which show gaps; else their positions."""
-    values = column.values
-    ordered = isinstance(values, pd.Categorical) and values.ordered
-    declared = list(values.categories) if ordered else column.order  # type: ignore[union-attr]
-    if declared is None:
-        return None
-    categories = read_labels(Column(column.name, np.array(declared, dtype=object)), Notes())
-    positions = pd.Index(categories.levels).get_indexer(pd.Index(labels.levels)).astype(np.int64)
-    texts = [str(level) for level in labels.levels[np.argsort(positions)]]
-    matches = [match for text in texts if (match := _NUMBERED.fullmatch(text))]
-    if len(matches) == len(texts) and len({(match[1], match[3]) for match in matches}) == 1:
-        numbers = np.array([int(match[2]) for match in matches], dtype=np.int64)
-        return numbers[positions.argsort().argsort()] if (np.diff(numbers) > 0).all() else None
-    lettered = len({text[:-1] for text in texts}) == 1  # such as "wave A", "wave B"
-    if texts == sorted(texts) and not lettered:  # the alphabet's order, which may not be time's
-        return None
-    notes.add(f"{labels.name} follows the order of its categories, each one period.")
-    return positions + 1
 
 
 def _unreadable(name: str, level: Any) -> DataError:
