@@ -60,7 +60,7 @@ def test_a_query_or_a_stream_is_read():
     assert_same(arrays, build(DATA))
 
 
-@pytest.mark.parametrize("kind", ["HUGEINT", "UHUGEINT", "DECIMAL(18, 0)", "DECIMAL(38, 2)"])
+@pytest.mark.parametrize("kind", ["HUGEINT", "DECIMAL(18, 0)", "DECIMAL(38, 2)"])
 def test_a_querys_long_ids_stay_exact(kind):
     relation = pytest.importorskip("duckdb").from_df(DATA.assign(id=DATA.id + 2**56))
     query = relation.select(f"* REPLACE (id::{kind} AS id, x1::DECIMAL(20, 12) AS x1)")

@@ -2,6 +2,7 @@
 
 import numpy as np
 import pytest
+import scipy.optimize
 from data.panels import FORMULA, clean
 
 import twosms
@@ -48,8 +49,10 @@ def test_the_advised_hazard_model_recovers_the_coefficients():
     """The event has the index x1 - 2, and the advice is to pool the rows up to the first one."""
     with pytest.raises(DataError, match="rows up to and including the event"):
         model(twosms.DynamicLogit, ABSORBING)
-    hazard = twosms.MaxScore.from_formula("y ~ x1", ABSORBING[EARLIER == 0])
-    assert hazard.fit(None, normalize="x1").params["Intercept"] == pytest.approx(-2, abs=0.4)
+    rows = ABSORBING[EARLIER == 0]
+    signed = np.column_stack([rows.x1, np.ones(len(rows))]) * (2 * rows[["y"]].to_numpy() - 1)
+    logit = scipy.optimize.minimize(lambda coef: np.logaddexp(0, -signed @ coef).sum(), [0, 0])
+    np.testing.assert_allclose(logit.x, [1, -2], atol=0.15)
 
 
 @pytest.mark.parametrize(

@@ -25,6 +25,7 @@ def every(offset, start="1999-11-01", **options):
 
 MONTHS = every("MS")
 MONTH_ENDS = every(pd.offsets.MonthEnd())
+INTERVIEWS = pd.to_datetime([f"{2001 + i}-{3 + i * i % 5}-{1 + 4 * i}" for i in range(7)])
 WAVES = [f"wave {i}" for i in range(7, 14)]
 SEASONS = ["one", "two", "three", "four", "five", "six", "seven"]
 
@@ -130,7 +131,7 @@ def test_labels_show_a_gap_that_the_categories_lack(kind):
 @pytest.mark.parametrize(
     "labels",
     [
-        [f"{month} {2001 + i}" for i, month in enumerate("Mar Apr Feb Jun May Mar Jul".split())],
+        INTERVIEWS.strftime("%b %Y"),
         list("BFGKQSZ"),
         ["Baseline", *(f"Month {3 * i}" for i in range(1, 7))],
     ],
@@ -213,9 +214,6 @@ def test_cohorts_may_have_their_own_calendar():
 def test_an_individual_with_one_row_does_not_change_the_step():
     data = pd.concat([with_times(DATA, TIMES["biennial"]), DATA[:1].assign(id=99, year=2004)])
     assert longest_run(build(data)) == 7
-
-
-INTERVIEWS = pd.to_datetime([f"{2001 + i}-{3 + i * i % 5}-{1 + 4 * i}" for i in range(7)])
 
 
 def test_irregular_dates_are_not_guessed():

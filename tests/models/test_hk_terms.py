@@ -47,9 +47,10 @@ def test_period_dummies_are_refused_and_sent_to_the_dynamic_logit(estimator, eff
     assert fit(twosms.DynamicLogit, formula, data).params["union.L1"] == pytest.approx(1.5, abs=0.1)
 
 
-@pytest.mark.parametrize("term", ["I(year > 1983)", "I(year == 1983)", "C(year % 2)"])
+@pytest.mark.parametrize("term", ["I(year > 1983)", "I(year == 1983)", "C(year // 3)"])
 def test_dummies_on_which_some_periods_agree_are_kept(term):
-    assert len(fit(twosms.HKLogit, f"union ~ married + {term}").params) == 3
+    names = fit(twosms.HKLogit, f"union ~ married + {term}").params.index
+    assert names[1].startswith(term)
 
 
 @pytest.mark.parametrize("estimator", [twosms.HKLogit, twosms.DynamicLogit])

@@ -69,7 +69,7 @@ def _run_query(query: "nw.LazyFrame[Any]") -> Any:
     rounded = [
         name
         for name, dtype in query.collect_schema().items()
-        if dtype in (nw.Decimal, nw.Int128, nw.UInt128) and (table[name].abs() >= 2**53).any()
+        if dtype in (nw.Decimal, nw.Int128) and (table[name].abs() >= 2**53).any()
     ]
     if rounded:
         table = query.with_columns(nw.col(rounded).cast(nw.String)).collect("pandas").to_native()
