@@ -30,7 +30,7 @@ def coded(values, codes, n_rows):
     return values
 
 
-@pytest.mark.parametrize("n_rows", [6, 240, 2000])
+@pytest.mark.parametrize("n_rows", [8, 240, 2000])
 @pytest.mark.parametrize(
     ("values", "codes"),
     [
@@ -73,6 +73,7 @@ def test_codes_are_found_whether_rare_or_common(values, codes, n_rows):
         RNG.choice([9.99, 19.99, 29.99, 99.99], N),
         AGE % 3 - 1,
         AGE - 19,
+        coded(AGE % 9 + 12, [8], 300),
         RNG.choice([-2, -1, 1, 2], N),
         np.clip(NORMAL, -1, 1),
         np.full(N, 999),

@@ -1,5 +1,6 @@
 """Finds numbers that look like a survey's codes for "unknown", such as 999 or -9."""
 
+import itertools
 import math
 import re
 from collections.abc import Iterable
@@ -30,24 +31,15 @@ def suspected_codes(values: AnyArray) -> AnyArray:
     levels = distinct.astype(np.float64)
     low, high = _n_leading_codes(levels), len(levels) - _n_leading_codes(levels[::-1])
     # The ordinary values are levels[first:last]. The narrowest such range is tried first.
-    for first in range(low, -1, -1):
-        for last in range(high, len(levels) + 1):
-            rest, rest_counts = levels[first:last], counts[first:last]
-            if len(rest) < 2:
-                continue
-            below, above = levels[:first], levels[last:]
-            low_fits = (
-                not below.size
-                or _are_only_negatives(below, counts[:first].sum(), rest, rest_counts)
-                or _stand_apart(-below[::-1], counts[:first].sum(), -rest[::-1])
+    for first, last in itertools.product(range(low, -1, -1), range(high, len(levels) + 1)):
+        if (
+            last - first > 1
+            and (first == 0 or _are_low_codes(levels[:last], counts[:last], first))
+            and (
+                last == len(levels) or _are_high_codes(levels[first:], counts[first:], last - first)
             )
-            high_fits = not above.size or (
-                above[-1] >= 9
-                and _stand_apart(above, counts[last:].sum(), rest)
-                and not _are_prices(rest)
-            )
-            if low_fits and high_fits:
-                return np.concatenate((distinct[:first], distinct[last:]))
+        ):
+            return np.concatenate((distinct[:first], distinct[last:]))
     return values[:0]
 
 
@@ -82,37 +74,42 @@ def _stand_apart(codes: FloatArray, n_rows: int, rest: FloatArray) -> bool:
     return bool(skips_values and is_wide and n_rows * gap > 5 * tail)
 
 
-def _are_only_negatives(
-    codes: FloatArray, n_rows: int, rest: FloatArray, rest_counts: IntArray
-) -> bool:
-    """Whether the codes are the only negative values of something like an income."""
-    size = -codes[0]
-    if rest[0] < 0 or codes[-1] > 0:
+def _are_high_codes(levels: FloatArray, counts: IntArray, split: int) -> bool:
+    """Whether the levels from `split` on are codes. A 7 or an 8 is one only beside a 9."""
+    rest, codes = levels[:split], levels[split:]
+    are_prices = np.mean((rest % 10 == 9) | np.isclose(rest % 1, 0.99)) > 0.5  # 199, 499, 999
+    return codes[-1] >= 9 and not are_prices and _stand_apart(codes, counts[split:].sum(), rest)
+
+
+def _are_low_codes(levels: FloatArray, counts: IntArray, split: int) -> bool:
+    """Whether the levels before `split` are codes."""
+    codes, rest, n_rows = levels[:split], levels[split:], counts[:split].sum()
+    if ((codes > 0) & (codes < 96)).any():  # a natural minimum, such as 8 years of school
         return False
-    if size > 9 or (rest[0] > 0 and rest[-1] > size):
+    if _stand_apart(-codes[::-1], n_rows, -rest[::-1]):
         return True
-    # A scale such as -2, -1, 0, 1, 2 passes through zero, and has about as many rows just above it.
-    n_mirrored = rest_counts[(rest > 0) & (rest <= size)].sum()
-    return bool(rest[-1] > 10 * size and n_rows > 2 * n_mirrored)
-
-
-def _are_prices(rest: FloatArray) -> bool:
-    """Among 199, 299 and 499, the value 999 is one more price."""
-    return bool(np.mean((rest % 10 == 9) | np.isclose(rest % 1, 0.99)) > 0.5)
+    if not codes[-1] < 0 <= rest[0]:
+        return False
+    # These are the only negative values of something like an income. But a scale such as
+    # -1, 0, 1, 2 passes through zero, and has about as many rows just above it as below.
+    size = -codes[0]
+    n_mirrored = counts[(levels > 0) & (levels <= size)].sum()
+    skips_zero = rest[0] > 0 and rest[-1] > size and n_rows > 1
+    return bool(size > 9 or skips_zero or (rest[-1] > 10 * size and n_rows > 2 * n_mirrored))
 
 
 def _takes_as_data(variable: Variable, source: AnyArray, coded: AnyArray, rows: IntArray) -> bool:
     """False if the formula makes the codes missing, or gives them a class of their own."""
-    counts = coded & ~variable.missing()
+    used = coded & ~variable.missing()
     if isinstance(variable, Categorical):
         classes = variable.labels.codes
     else:
         classes = next(iter(variable.columns.values()))
         if np.array_equal(classes, source, equal_nan=True):
-            return bool(counts[rows].any())
+            return bool(used[rows].any())
         if len(pd.unique(classes[~np.isnan(classes)])) > 2:
-            return bool(counts.any())
-    return bool(np.isin(classes[counts], classes[~coded]).any())
+            return bool(used.any())
+    return bool(np.isin(classes[used], classes[~coded]).any())
 
 
 def _warning(name: str, numbers: AnyArray, codes: AnyArray) -> str:
