@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from twosms._util.outliers import tamed
+from twosms._util.outliers import clipped
 from twosms._util.typing import FloatArray
 from twosms.errors import DataError, DataWarning, IdentificationWarning
 from twosms.estimation.equations import Equations
@@ -63,7 +63,7 @@ def best_root(blocks: Blocks, equations: Equations) -> Root:
 
 def _involved(blocks: Blocks, move: FloatArray, share: float = 1e-6) -> list[int]:
     """The coefficients that account for a move, the one that most changes the index first."""
-    parts = np.abs(move) * np.sqrt([np.mean(tamed(column) ** 2) for column in blocks.rows.T])
+    parts = np.abs(move) * np.sqrt([np.mean(clipped(column) ** 2) for column in blocks.rows.T])
     return [j for j in np.argsort(-parts).tolist() if parts[j] >= share * parts.max()]
 
 
@@ -142,7 +142,7 @@ def _weakness(blocks: Blocks, equations: Equations, root: Iterate) -> Iterator[s
 def _extreme_values(blocks: Blocks) -> Iterator[DataWarning]:
     remedy = "Set any code for unknown to NaN, or take logarithms."
     for name, column in zip(blocks.names, blocks.rows.T, strict=True):
-        usual = tamed(column)
+        usual = clipped(column)
         if (times := np.abs(column).max() / np.abs(usual).max()) > TOO_EXTREME:
             raise DataError(
                 f"{name} has a value {times:.0e} times as far out as its others, which is more "

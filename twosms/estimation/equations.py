@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from twosms import _core
-from twosms._util.outliers import tamed_rows
+from twosms._util.outliers import clipped_rows
 from twosms._util.products import on_axes, second_moments
 from twosms._util.progress import Bar
 from twosms._util.typing import FloatArray, IntArray
@@ -66,7 +66,7 @@ def _whitening(blocks: Blocks) -> FloatArray:
     axes = np.zeros((len(blocks.names),) * 2)
     weights = blocks.weights.repeat(blocks.lengths)
     for part in (slice(k), slice(k, None)):
-        moments = second_moments(tamed_rows(blocks.rows[:, part]), weights / weights.sum())
+        moments = second_moments(clipped_rows(blocks.rows[:, part]), weights / weights.sum())
         scale = np.sqrt(moments.diagonal())
         lower = np.linalg.cholesky(moments / np.outer(scale, scale) + 1e-14 * np.eye(len(scale)))
         axes[part, part] = np.linalg.inv(lower).T / scale[:, None]
