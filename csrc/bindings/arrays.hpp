@@ -71,5 +71,6 @@ void bind_search(py::module_& module);
 void bind_smooth(py::module_& module);
 void bind_draws(py::module_& module);
 void bind_histories(py::module_& module);
+void bind_probit(py::module_& module);
 
 }  // namespace twosms::bindings

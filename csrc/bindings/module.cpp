@@ -32,4 +32,5 @@ PYBIND11_MODULE(_core, module, pybind11::mod_gil_not_used()) {
     bind_smooth(module);
     bind_draws(module);
     bind_histories(module);
+    bind_probit(module);
 }
