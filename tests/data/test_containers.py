@@ -281,3 +281,12 @@ def test_r_style_missing_values_that_polars_reads_as_text(tmp_path):
         assert_same(build(table, "y ~ x2 + region"), build(untidy(), "y ~ x2 + region"))
     with pytest.raises(DataError, match="x1 holds numbers read as text, such as 'NA'"):
         build(table)
+    table = pl.read_csv(tmp_path / "panel.csv", null_values="NA")  # as the message advises
+    assert_same(build(table), build(untidy()))
+
+
+def test_a_file_with_another_separator_is_recognised(tmp_path):
+    DATA.to_csv(tmp_path / "panel.csv", sep=";")
+    with pytest.raises(DataError, match="give the file's separator as sep="):
+        build(pd.read_csv(tmp_path / "panel.csv"))
+    assert_same(build(pd.read_csv(tmp_path / "panel.csv", sep=";")), build(DATA))

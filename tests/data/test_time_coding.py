@@ -298,3 +298,11 @@ def test_a_bad_time_step_is_refused(times, step):
 def test_unclear_time_is_refused_with_a_way_out(times):
     with pytest.raises(DataError, match=r"year holds .*Convert"):
         build(with_times(DATA, times))
+
+
+@pytest.mark.parametrize(("form", "dayfirst"), [("%d/%m/%Y", True), ("%m/%d/%Y", False)])
+def test_the_advice_on_ambiguous_dates_offers_both_orders(form, dayfirst):
+    data = with_times(DATA, MONTHS.strftime(form))
+    with pytest.raises(DataError, match=f"pd.to_datetime.*dayfirst={dayfirst}"):
+        build(data)
+    assert_same(build(data.assign(year=pd.to_datetime(data.year, dayfirst=dayfirst))), build(DATA))

@@ -36,11 +36,7 @@ class Notes:
 
 def plain(value: object) -> str:
     """A value as a person would write it: 1984 for 1984.0, and a date without its midnight."""
-    if (
-        isinstance(value, float | np.floating)
-        and float(value).is_integer()
-        and abs(float(value)) < 1e16
-    ):
+    if isinstance(value, float | np.floating) and value.is_integer() and abs(float(value)) < 1e16:
         return str(int(value))
     if isinstance(value, np.datetime64):
         return str(np.datetime_as_string(value, unit="auto"))

@@ -44,7 +44,7 @@ def _not_binary(name: str, levels: AnyArray) -> DataError:
 
 def _recoding(name: str, levels: AnyArray) -> str:
     """Advice that turns no code for an unknown value into a "no"."""
-    numbers = np.array([float(level) for level in levels if is_number(level)])
+    numbers = np.array([float(level) for level in levels if is_number(level) and abs(level) < 1e15])
     codes = suspected_codes(numbers.repeat(100)).tolist()  # as if each level were common
     answers = [level for level in levels if level not in codes]
     binary = [quoted(level) for level in answers if _truth(level) != _OTHER]

@@ -12,7 +12,7 @@ import pandas as pd
 
 from twosms._util.typing import BoolArray
 from twosms.data.containers.columns import AnyArray, Column, as_numbers, is_number
-from twosms.data.containers.labels import MISSING_MARKERS, TRUTH_WORDS, Labels, read_labels
+from twosms.data.containers.labels import MISSING_MARKERS, TRUTH_WORDS, Labels, read_labels, trimmed
 from twosms.data.messages import Notes, in_formula, listing, plain, quoted
 from twosms.errors import DataError
 
@@ -127,20 +127,20 @@ def refuse_numbers_as_text(column: Column) -> None:
             "convert_categoricals=False), or an SPSS file likewise, and then make any codes for "
             f"unknown values missing. {advice}"
         )
-    culprits = others + [level for level in levels if not _parses(level)] + levels
+    parsed = pd.to_numeric(pd.Series(map(str, levels)), errors="coerce")
+    culprit = others[0] if others else levels[np.argmax(parsed.isna())]
     raise DataError(
-        f"{column.name} holds numbers read as text, such as {quoted(culprits[0])}. Convert it with "
-        f"pd.to_numeric, or give decimal=, thousands= or na_values= when reading the file. {advice}"
+        f"{column.name} holds numbers read as text, such as {quoted(culprit)}. Convert it with "
+        "pd.to_numeric, or give decimal=, thousands= or na_values= when reading the file (in "
+        f"polars, decimal_comma= or null_values=). {advice}"
     )
 
 
 def _are_mostly_numbers(levels: list[object], others: list[object]) -> bool:
     """`others` are the levels that don't look like numbers."""
-    if (
-        sum(isinstance(level, str) and level[:1].isdigit() for level in others)
-        > _MOST_NUMBERED_LEVELS
-    ):
-        return True  # such as "72 kg"
+    n_with_unit = sum(isinstance(level, str) and level[:1].isdigit() for level in others)
+    if n_with_unit > _MOST_NUMBERED_LEVELS:  # such as "72 kg"
+        return True
     n_numeric = len(levels) - len(others)
     words = [word for level in others if (word := str(level).strip()) not in {"", *MISSING_MARKERS}]
     if words and all(map(_BAND.fullmatch, words)) and len(levels) <= _MOST_BANDS:
@@ -156,20 +156,10 @@ def _are_category_codes(levels: list[object]) -> bool:
 
 
 def _looks_numeric(level: object) -> bool:
-    if isinstance(level, bytes):
-        level = level.decode(errors="replace")
-    if isinstance(level, str):
-        text = level.strip()
+    if isinstance(level, str | bytes):
+        text = str(trimmed(level))
         return bool(_NUMBER_AS_TEXT.fullmatch(text) or _DECIMAL_WITH_UNIT.fullmatch(text))
     return is_number(level) and not isinstance(level, bool | np.bool_)
-
-
-def _parses(level: Any) -> bool:
-    try:
-        float(level)
-    except (TypeError, ValueError, OverflowError):
-        return False
-    return True
 
 
 def _merge_spellings(labels: Labels, notes: Notes) -> Labels:

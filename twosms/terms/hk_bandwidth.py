@@ -10,10 +10,11 @@ from twosms.data import Panel
 from twosms.terms.pairs import Terms
 
 LEEWAY = 1.3
-"""How far a regressor's whole spread may exceed its spread within individuals before the default
-narrows. Five periods with an autocorrelation of one half, as in the paper, stay just inside it."""
+"""A regressor's excess is its overall standard deviation over that within individuals. Above this
+excess the default bandwidth narrows. The paper's designs, with five periods and an autocorrelation
+of one half, stay just below it."""
 TOO_UNEVEN = 5.0
-"""To narrow for a regressor whose excess is this many times another's would leave few matches."""
+"""A regressor with this many times another's excess gets a warning, not a narrower bandwidth."""
 
 
 def spreads(panel: Panel, terms: Terms) -> FloatArray:

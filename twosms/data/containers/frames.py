@@ -1,5 +1,6 @@
 """Finds columns by name in a table that narwhals knows, a dict or a record array."""
 
+import re
 import unicodedata
 from collections.abc import Callable, Hashable, Mapping
 from dataclasses import dataclass, replace
@@ -44,6 +45,8 @@ class Frame:
         known = [known for known in self.names if known is not None]
         alike = [item for item in known if str(item).strip().lower() == str(name).lower()]
         advice = f"Did you mean {alike[0]!r}?" if alike else suggest(name, known)
+        if self.n_columns == 1 and re.search("[;\t|,]", str(self.names[0])):
+            advice = f"Its only column is {self.names[0]!r}: give the file's separator as sep=."
         return DataError(f"The data has no column {name!r}. {advice}")
 
     def argument(self, role: str, given: Any) -> Column | None:

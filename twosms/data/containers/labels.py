@@ -1,5 +1,6 @@
 """A column as codes into its distinct values, with stray spaces and missing markers cleaned."""
 
+import re
 import string
 import unicodedata
 from dataclasses import dataclass
@@ -113,13 +114,9 @@ def _without_markers(name: str, levels: list[object], notes: Notes) -> list[obje
     words = {level for level in levels if isinstance(level, str)}
     markers = words & MISSING_MARKERS
     others = words - markers
-    if "NA" in markers and others and all(_is_two_capitals(word) for word in others):
+    if "NA" in markers and others and all(re.fullmatch("[A-Z]{2}", word) for word in others):
         markers.remove("NA")  # Namibia, or North America
     if not markers:
         return levels
     notes.warn(f"In {name}, {listing(sorted(map(quoted, markers)))} was read as a missing value.")
     return [None if level in markers else level for level in levels]
-
-
-def _is_two_capitals(word: str) -> bool:
-    return len(word) == 2 and word.isalpha() and word.isupper()

@@ -35,10 +35,8 @@ class Layout:
         if wanted.all():
             return self
         rows = self.rows[wanted]
-        continues = _continues(self.ids, rows)
-        return replace(
-            self, rows=rows, continues=continues, moves=_moves(self.times, rows, continues)
-        )
+        continues, moves = _moves(self.ids, self.times, rows)
+        return replace(self, rows=rows, continues=continues, moves=moves)
 
     def starts(self) -> IntArray:
         return np.flatnonzero(np.concatenate(([True], ~self.continues, [True])))
@@ -83,13 +81,10 @@ def lay_out(
     warn_of_spellings(ids, times, notes)
     rows = _sorted_rows(ids, times)
     if not rows.size:
-        raise DataError(
-            f"No row has both {ids.name} and {times.name}: they are missing throughout."
-        )
+        raise DataError(f"In every row, {ids.name} or {times.name} is missing.")
     if weights is not None:
         rows = rows[~weightless(weights, ids, notes)[ids.codes[rows]]]
-    continues = _continues(ids, rows)
-    moves = _moves(times, rows, continues)
+    continues, moves = _moves(ids, times, rows)
     if (moves.start == moves.end).any():
         repeats = continues & (np.diff(times.codes[rows]) == 0)
         raise _repeats(ids, times, rows, repeats, cause=rounded)
@@ -126,17 +121,13 @@ def _sorted_rows(ids: Labels, times: Times) -> IntArray:
     return rows[np.count_nonzero(unplaced) :]
 
 
-def _continues(ids: Labels, rows: IntArray) -> BoolArray:
-    codes = ids.codes[rows]
-    same: BoolArray = codes[1:] == codes[:-1]
-    return same
-
-
-def _moves(times: Times, rows: IntArray, continues: BoolArray) -> Moves:
+def _moves(ids: Labels, times: Times, rows: IntArray) -> tuple[BoolArray, Moves]:
+    """Which rows are followed by one of the same individual, and the changes of time there."""
+    continues = np.diff(ids.codes[rows]) == 0
     codes, count = times.codes[rows], len(times.values)
     keys = codes[:-1] * count
     keys += codes[1:]
-    return Moves(*np.divmod(np.sort(pd.unique(keys[continues])), count))
+    return continues, Moves(*np.divmod(np.sort(pd.unique(keys[continues])), count))
 
 
 def _repeats(

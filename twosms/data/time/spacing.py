@@ -83,7 +83,7 @@ class Step:
         return str(moment) if base == "M" else plain(moment)
 
     def _ticks(self, times: Times) -> tuple[IntArray, int]:
-        """Time and the step, both as whole numbers."""
+        """Each distinct time and the step, as whole numbers of one unit."""
         if self.unit is not None:
             base, count = _UNITS[self.unit]
             since_monday = 3 if self.unit == "week" else 0  # NumPy counts from a Thursday
@@ -106,12 +106,12 @@ class Step:
 
 
 def choose_step(times: Times, moves: Moves, time_step: object) -> Step:
-    if time_step is None:
-        return (
-            _calendar_step(times.values, moves) if times.are_dates else _common_step(times, moves)
-        )
+    if times.are_dates and time_step is None:
+        return _calendar_step(times.values, moves)
     if times.are_dates:
         return _given_calendar_step(times, moves, time_step)
+    if time_step is None:
+        return _common_step(times, moves)
     if isinstance(time_step, str | datetime.timedelta | np.timedelta64):
         raise OptionError(
             f"time_step must be a positive number, since {times.name} holds numbers and not "

@@ -3,7 +3,6 @@
 import datetime
 import re
 from dataclasses import dataclass
-from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -103,9 +102,18 @@ def _durations(column: Column, levels: AnyArray, notes: Notes) -> AnyArray:
     return _numbers(column, seconds / 86_400 if in_days else seconds)
 
 
-def _unreadable(name: str, level: Any) -> DataError:
+def _unreadable(name: str, level: object) -> DataError:
+    column = f"data[{name!r}]"
+    if len(re.findall(r"\d+", str(level))) > 2:
+        advice = (
+            f"dates with pd.to_datetime({column}, dayfirst=True) if the day comes first, or "
+            "with dayfirst=False if the month does"
+        )
+    else:
+        advice = (
+            rf"dates, or to whole numbers as with {column}.str.extract(r'(\d+)')[0].astype(int)"
+        )
     return DataError(
         f"The time column {name} holds {quoted(level)}, which is ambiguous or cannot be ordered. "
-        f"Convert it to dates, as with pd.to_datetime(data[{name!r}], format='%d/%m/%Y'), or to "
-        rf"whole numbers, as with data[{name!r}].str.extract(r'(\d+)')[0].astype(int)."
+        f"Convert it to {advice}."
     )
