@@ -1,4 +1,4 @@
-cmake_minimum_required(VERSION 3.20)
+cmake_minimum_required(VERSION 3.21)
 project(twosms LANGUAGES CXX)
 
 option(TWOSMS_PYTHON "Build the Python module" ON)
@@ -20,6 +20,12 @@ set(CMAKE_CXX_VISIBILITY_PRESET hidden)
 set(CMAKE_VISIBILITY_INLINES_HIDDEN ON)
 # Link-time optimisation could carry wide instructions into the baseline.
 set(CMAKE_INTERPROCEDURAL_OPTIMIZATION OFF)
+# pip builds everything afresh, and one file pays for the library's headers and templates only once.
+# So no two files of the core, or of the bindings, may define the same name in the same namespace.
+if(SKBUILD AND NOT DEFINED CMAKE_UNITY_BUILD)
+  set(CMAKE_UNITY_BUILD ON)
+endif()
+set(CMAKE_UNITY_BUILD_BATCH_SIZE 0)
 
 include_directories(csrc twosms/include)
 # Without reordered sums or fused multiply-adds, every variant rounds alike. These follow CXXFLAGS,
@@ -38,7 +44,7 @@ endif()
 find_package(Threads REQUIRED)
 file(GLOB core_sources CONFIGURE_DEPENDS csrc/*/*.cpp)
 list(FILTER core_sources EXCLUDE REGEX "csrc/bindings/|csrc/kernels/variant.cpp")
-add_library(core STATIC ${core_sources})
+add_library(core OBJECT ${core_sources})
 target_link_libraries(core PUBLIC Threads::Threads)
 
 # Compiles the kernels once more, into a namespace of their own.
@@ -47,7 +53,7 @@ function(add_variant name bytes)
   target_compile_definitions(${name} PRIVATE
     TWOSMS_VARIANT=${name} TWOSMS_VARIANT_NAME="${name}" TWOSMS_VECTOR_BYTES=${bytes})
   target_compile_options(${name} PRIVATE ${ARGN})
-  target_sources(core PRIVATE $<TARGET_OBJECTS:${name}>)
+  target_link_libraries(core INTERFACE $<TARGET_OBJECTS:${name}>)
 endfunction()
 
 include(CheckCXXSymbolExists)
@@ -66,11 +72,19 @@ if(TWOSMS_PYTHON)
   set(PYBIND11_FINDPYTHON ON)
   find_package(pybind11 CONFIG REQUIRED)
   file(GLOB binding_sources CONFIGURE_DEPENDS csrc/bindings/*.cpp)
-  pybind11_add_module(_core ${binding_sources})
-  target_link_libraries(_core PRIVATE core)
-  if(SKBUILD)
-    # pip builds everything afresh, and one file pays for pybind11's templates only once.
-    set_target_properties(_core PROPERTIES UNITY_BUILD ON UNITY_BUILD_BATCH_SIZE 0)
+  add_library(bindings OBJECT ${binding_sources})
+  target_link_libraries(bindings PRIVATE pybind11::module)
+  # The bindings only convert arguments, and optimising them fully would double their build.
+  target_compile_options(bindings PRIVATE $<$<CONFIG:Release>:-O1>)
+
+  # Of two copies of an inline function the linker keeps the first, so the core's must come first.
+  pybind11_add_module(_core)
+  target_link_libraries(_core PRIVATE core bindings)
+  if(CMAKE_SYSTEM_NAME STREQUAL "Linux" AND CMAKE_CXX_COMPILER_ID MATCHES "Clang")
+    # glibc ends a daemon thread with GCC's unwinder, which must come before the one of libc++.
+    include(CheckLinkerFlag)
+    check_linker_flag(CXX -lgcc_s TWOSMS_GCC_UNWINDER)
+    target_link_libraries(_core PRIVATE $<$<BOOL:${TWOSMS_GCC_UNWINDER}>:gcc_s>)
   endif()
   install(TARGETS _core DESTINATION twosms)
 endif()
