@@ -4,7 +4,7 @@ BIN := $(CURDIR)/.venv/bin
 CXX_FILES := $(wildcard csrc/*/*.cpp csrc/*/*.hpp twosms/include/*.h tests/core/*.cpp)
 export PATH := $(BIN):$(PATH)
 
-.PHONY: demo test lint tidy sanitize wheel portability bench studies
+.PHONY: demo test lint tidy sanitize wheel portability seeded-fits bench studies
 
 demo: .venv/built
 	$(BIN)/python examples/quickstart.py
@@ -27,12 +27,19 @@ portability: $(addprefix portability-,workflows processors pythons clang macos w
 portability-%: .venv/with-portability
 	bash .ci/portability/$*.sh $(ARGS)
 
+# What the parts that run Python compare their own fits with.
+portability-pythons portability-clang portability-windows: seeded-fits
+seeded-fits: .venv/built
+	mkdir -p build/portability
+	$(BIN)/python .ci/portability/fits.py save build/portability/fits.json
+
 bench: .venv/with-bench
 	$(BIN)/pytest benchmarks $(ARGS)
 
 studies: .venv/with-test
 	$(BIN)/python studies/intervals.py $(ARGS)
 	$(BIN)/python studies/dynamic_logit.py $(ARGS)
+	$(BIN)/python studies/probit.py $(ARGS)
 	$(BIN)/python studies/replicate.py $(ARGS)
 	$(BIN)/python studies/causes.py $(ARGS)
 
@@ -42,7 +49,7 @@ studies: .venv/with-test
 	touch $@
 
 # The install is editable, so only a change to the C++ needs a new build.
-.venv/built: .venv/created pyproject.toml CMakeLists.txt $(filter-out tests/%,$(CXX_FILES))
+.venv/built: .venv/created pyproject.toml twosms/_version.py CMakeLists.txt $(filter-out tests/%,$(CXX_FILES))
 	$(BIN)/python -m pip install --quiet --editable .
 	touch $@
 

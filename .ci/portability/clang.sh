@@ -4,7 +4,7 @@ version="${CLANG_VERSION:-16}"
 debian "clang-$version" "libc++-$version-dev" "libc++abi-$version-dev"
 conda_forge clang python=3.12
 
-# glibc ends threads with GCC's unwinder, so that one must come before the LLVM one of this libc++.
-CXX="clang++-$version" CXXFLAGS=-stdlib=libc++ LDFLAGS=-lgcc_s build_wheel clang
+CXX="clang++-$version" CXXFLAGS=-stdlib=libc++ build_wheel clang
 uv pip install --quiet --python "$work/clang" --group test "$work"/clang/dist/*.whl
+survives_exits "$work/clang/bin/python"
 check "$work/clang/bin/python" "$@"

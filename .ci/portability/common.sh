@@ -12,12 +12,20 @@ export CMAKE_CXX_COMPILER_LAUNCHER=ccache CMAKE_GENERATOR=Ninja CCACHE_BASEDIR="
 quick_tests=(tests/platform tests/results tests/models/test_run_conditions.py
              tests/simulate/test_runner.py tests/test_docs.py tests/test_help.py)
 
+installed() {
+    for package in "$@"; do
+        [[ "$(dpkg-query --show --showformat='${Status}' "$package" 2>&1)" = *"ok installed"* ]] \
+            || return 1
+    done
+}
+
 debian() {
-    dpkg-query --show --showformat='${Status}\n' "$@" 2>&1 | grep -qv 'ok installed' || return 0
+    installed "$@" && return
     local root=()
     [ "$(id -u)" = 0 ] || root=(sudo)
     "${root[@]}" apt-get update -qq
-    "${root[@]}" env DEBIAN_FRONTEND=noninteractive apt-get install -qq --no-install-recommends "$@"
+    "${root[@]}" env DEBIAN_FRONTEND=noninteractive apt-get install -qq --no-install-recommends \
+        --option DPkg::Lock::Timeout=600 "$@"
 }
 
 # conda_forge NAME ARGUMENTS...: makes the environment $work/NAME, once.
@@ -26,6 +34,11 @@ conda_forge() {
     [ -e "$work/$1/complete" ] && return
     micromamba create --quiet --yes --channel conda-forge --prefix "$work/$1" "${@:2}"
     touch "$work/$1/complete"
+}
+
+# python_package VERSION: conda-forge's name for that Python. A final t means free-threaded.
+python_package() {
+    case $1 in *t) echo "python-freethreading=${1%t}" ;; *) echo "python=$1" ;; esac
 }
 
 # build_wheel NAME OPTIONS...: builds with the Python of $work/NAME, into $work/NAME/dist.
@@ -38,7 +51,7 @@ build_wheel() {
 # build_core NAME OPTIONS...: builds $work/NAME/core_tests.
 build_core() {
     cmake -S . -B "$work/$1" --log-level=WARNING -DCMAKE_BUILD_TYPE=Release \
-        -DTWOSMS_PYTHON=OFF -DTWOSMS_CORE_TESTS=ON "${@:2}" > /dev/null
+        -DCMAKE_UNITY_BUILD=ON -DTWOSMS_PYTHON=OFF -DTWOSMS_CORE_TESTS=ON "${@:2}" > /dev/null
     cmake --build "$work/$1" -- --quiet
 }
 
@@ -50,18 +63,22 @@ oldest_versions() {
     echo "$work/oldest.txt"
 }
 
-# check PYTHON TESTS...: compares seeded fits with those of `python`, and runs the tests. That is
-# done from their own folder, where only the installed package can be imported.
+# check PYTHON TESTS...: compares seeded fits with those that make saved, and runs the tests. That
+# is done from their own folder, where only the installed package can be imported.
 check() {
     local python="$1"
     shift
-    python .ci/portability/fits.py save "$work/fits.json"
     (
         cd tests
         unset PYTHONPATH
         "$python" ../.ci/portability/fits.py compare ../build/portability/fits.json
         "$python" -m pytest --quiet "${@/#tests/.}"
     )
+}
+
+# survives_exits PYTHON: no abort in a thousand exits with daemon threads, 200 of each kind.
+survives_exits() {
+    (unset PYTHONPATH; "$1" tests/platform/daemon_exits.py 200)
 }
 
 debian ccache

@@ -10,6 +10,7 @@ permissions:
   contents: read
 
 jobs:
+  # This also builds the wheels for Windows, and tests them there.
   tests:
     uses: ./.github/workflows/tests.yml
 
@@ -18,7 +19,7 @@ jobs:
     strategy:
       fail-fast: false
       matrix:
-        os: [ubuntu-latest, ubuntu-24.04-arm, macos-15-intel, macos-latest, windows-latest]
+        os: [ubuntu-latest, ubuntu-24.04-arm, macos-15-intel, macos-latest]
     steps:
       - uses: actions/checkout@v6
         with:
