@@ -1,8 +1,11 @@
-"""By default a call takes its own share of the machine, and no more."""
+"""By default a call takes one thread in a pool, and elsewhere all that its process may use."""
 
+import multiprocessing
 import os
+import sys
 import threading
-from concurrent.futures import ThreadPoolExecutor
+from concurrent.futures import ProcessPoolExecutor, ThreadPoolExecutor
+from functools import partial
 
 import joblib
 import numpy as np
@@ -102,15 +105,21 @@ def test_affinity_holds():
 
 
 @pytest.mark.filterwarnings("ignore:.*fork.*:DeprecationWarning")
-@pytest.mark.parametrize("backend", ["threading", "multiprocessing"])
-def test_a_joblib_worker_takes_one_thread(backend):
+@pytest.mark.parametrize("backend", ["threading", "multiprocessing", "loky"])
+def test_a_joblib_worker_takes_one_thread_whatever_it_inherits(backend, monkeypatch):
+    monkeypatch.setenv("OMP_NUM_THREADS", "8")
     task = joblib.wrap_non_picklable_objects(default_on(64))
     assert joblib.Parallel(2, backend=backend)([joblib.delayed(task)()]) == [1]
 
 
-def test_a_joblib_worker_takes_the_share_that_it_is_given():
-    with joblib.parallel_config("loky", inner_max_num_threads=3):
-        assert joblib.Parallel(2)([joblib.delayed(default_on(64))()]) == [3]
+@pytest.mark.filterwarnings("ignore:.*fork.*:DeprecationWarning")
+@pytest.mark.parametrize(
+    "executor", [partial(ThreadPoolExecutor, thread_name_prefix="mine"), ProcessPoolExecutor]
+)
+def test_the_worker_of_an_executor_takes_one_thread(executor, monkeypatch):
+    monkeypatch.setenv("OMP_NUM_THREADS", "8")
+    with executor(1) as pool:
+        assert pool.submit(joblib.wrap_non_picklable_objects(default_on(64))).result() == 1
 
 
 def test_a_dask_worker_takes_one_thread():
@@ -123,10 +132,19 @@ def test_a_dask_worker_takes_one_thread():
         assert client.submit(default_on(64)).result() == 1
 
 
-def test_a_pool_thread_takes_one_and_a_lone_thread_takes_all():
-    with ThreadPoolExecutor(2) as pool:
-        counts = [pool.submit(default_on(64)).result()]
-    lone = threading.Thread(target=lambda: counts.append(default_on(64)()))
+def test_a_lone_thread_takes_all_whatever_its_name():
+    counts = []
+    lone = threading.Thread(target=lambda: counts.append(default_on(64)()), name="Dask-lookalike")
     lone.start()
     lone.join()
-    assert counts == [1, 64]
+    assert counts == [64]
+
+
+@pytest.mark.filterwarnings("ignore:.*fork.*:DeprecationWarning")
+def test_a_lone_process_takes_all_as_the_kernel_of_a_notebook_must():
+    count = default_on(64)
+    task = joblib.wrap_non_picklable_objects(lambda: sys.exit(count()))
+    lone = multiprocessing.Process(target=task)
+    lone.start()
+    lone.join()
+    assert lone.exitcode == 64

@@ -2,38 +2,43 @@
 
 import contextlib
 import functools
+import inspect
 import math
 import os
-import sys
-import threading
 from collections.abc import Iterator
 from pathlib import Path
 
 from twosms._util.checks import whole_number
 
 _LIMITS = ("OMP_NUM_THREADS", "SLURM_CPUS_PER_TASK", "SLURM_CPUS_ON_NODE", "LOKY_MAX_CPU_COUNT")
+_WORKER_LOOPS = {
+    ("concurrent.futures.process", "_process_worker"),
+    ("concurrent.futures.thread", "_worker"),
+    ("distributed.threadpoolexecutor", "_worker"),
+    ("joblib.externals.loky.process_executor", "_process_worker"),
+    ("loky.process_executor", "_process_worker"),
+    ("multiprocessing.pool", "worker"),
+}
+"""The module and function in which each kind of pool runs its tasks. joblib and Dask use these."""
 
 
 def thread_count(n_threads: object) -> int:
-    """The threads to use: by default, this caller's share of the machine."""
+    """The threads to use. The default is one in a pool's task, and else all the process may use."""
     if n_threads is not None:
         return min(whole_number("n_threads", n_threads), 1024)
-    # A pool already has a worker on each core, unless it has told its processes otherwise.
-    if _in_worker_thread() or (_in_worker_process() and not _setting("OMP_NUM_THREADS")):
+    if _in_pool():
         return 1
     return min(filter(None, [_cores(), _quota(), *map(_setting, _LIMITS)]))
 
 
-def _in_worker_thread() -> bool:
-    """Pools mark their threads by class or by name. Joblib uses multiprocessing's pool."""
-    thread = threading.current_thread()
-    label = f"{type(thread).__module__} {thread.name}"
-    return any(pool in label for pool in ("multiprocessing.dummy", "ThreadPoolExecutor", "Dask-"))
-
-
-def _in_worker_process() -> bool:
-    multiprocessing = sys.modules.get("multiprocessing")
-    return multiprocessing is not None and multiprocessing.current_process().name != "MainProcess"
+def _in_pool() -> bool:
+    """Whether a pool's worker is among the callers, whatever its thread or process is named."""
+    frame = inspect.currentframe()
+    while frame is not None:
+        if (frame.f_globals.get("__name__"), frame.f_code.co_name) in _WORKER_LOOPS:
+            return True
+        frame = frame.f_back
+    return False
 
 
 def _setting(name: str) -> int | None:
