@@ -1,5 +1,7 @@
 #include "bindings/gil.hpp"
 
+#include <pybind11/numpy.h>
+
 #include <atomic>
 #include <chrono>
 #include <thread>
@@ -14,9 +16,21 @@ std::atomic<uint64_t>& main_thread() {
     return ident;
 }
 
+/// Takes the GIL back for as long as it lives.
+class WithGil {
+  public:
+    explicit WithGil(PyThreadState* state) {
+        unless_exiting([&] { PyEval_RestoreThread(state); });
+    }
+    WithGil(const WithGil&) = delete;
+    WithGil& operator=(const WithGil&) = delete;
+    ~WithGil() { PyEval_SaveThread(); }
+};
+
 }  // namespace
 
 void find_main_thread() {
+    py::dtype::of<double>();  // the first use of NumPy sets it up
     main_thread() =
         py::module_::import("threading").attr("main_thread")().attr("ident").cast<uint64_t>();
     if (const auto os = py::module_::import("os"); py::hasattr(os, "register_at_fork")) {
@@ -25,15 +39,21 @@ void find_main_thread() {
     }
 }
 
+void sleep_until_exit() {
+    while (true) std::this_thread::sleep_for(std::chrono::hours(1));
+}
+
 WithoutGil::~WithoutGil() {
-    try {
-        PyEval_RestoreThread(state_);
-    } catch (...) {
-        // The interpreter is exiting, and ends this thread by unwinding it. That would abort the
-        // process here, and free Python objects without the GIL further up. So wait for the end,
-        // as Python itself does from 3.14.
-        while (true) std::this_thread::sleep_for(std::chrono::hours(1));
-    }
+    unless_exiting([&] { PyEval_RestoreThread(state_); });
+}
+
+void Callback::call(const std::function<py::tuple()>& make_arguments) const {
+    if (function_.is_none()) return;
+    const WithGil gil(state_);
+    const py::tuple arguments = make_arguments();
+    const auto answer = py::reinterpret_steal<py::object>(
+        unless_exiting([&] { return PyObject_CallObject(function_.ptr(), arguments.ptr()); }));
+    if (!answer) throw py::error_already_set();
 }
 
 std::function<void()> signal_check() {
