@@ -7,12 +7,14 @@ import numpy as np
 
 from twosms._util.outliers import clipped
 from twosms._util.typing import FloatArray
-from twosms.errors import DataError, DataWarning, IdentificationWarning
+from twosms.data import Panel
+from twosms.errors import DataError, IdentificationWarning
+from twosms.estimation.culprits import name_culprits
 from twosms.estimation.equations import Equations
 from twosms.estimation.estimate import Estimate, Fact
 from twosms.estimation.normalization import Normalization
 from twosms.estimation.roots import Iterate, search
-from twosms.estimation.separation import separating_direction
+from twosms.estimation.separation import extreme_values, separating_direction
 from twosms.tables.parts import listing, number
 from twosms.terms.blocks import Blocks
 
@@ -20,7 +22,6 @@ CLEARLY_BETTER = 2.0
 """A gain in the working log likelihood."""
 LEAST_RESPONSE, NO_RESPONSE = 0.4, 1e-4
 """Two standard errors from the root, the share of the change that straight equations would show."""
-TOO_EXTREME = 1e4
 _REMEDY = "More periods, fewer terms, or a regressor that differs between individuals would help."
 
 
@@ -30,16 +31,16 @@ class Root(Estimate):
     """Where the search stopped, with the slopes there."""
 
 
-def best_root(blocks: Blocks, equations: Equations) -> Root:
+def best_root(panel: Panel, blocks: Blocks, equations: Equations) -> Root:
     """Of several roots, the one at which the working model fits the histories best."""
-    extremes = tuple(_extreme_values(blocks))
+    extremes = tuple(extreme_values(blocks.names, blocks.rows, blocks.starts, "informative blocks"))
     escape = separating_direction(equations.distinct)
     if escape is not None:
-        raise _separation(blocks, _involved(blocks, equations.axes @ escape))
+        raise _separation(panel, blocks, _involved(blocks, equations.axes @ escape))
     stops = sorted(search(equations), key=lambda stop: -stop.fit)
     best = next((stop for stop in stops if stop.is_root), None)
     if best is None:
-        raise _no_root(blocks, equations, stops[0])
+        raise _no_root(panel, blocks, equations, stops[0])
     rivals = [
         stop
         for stop in stops
@@ -71,15 +72,16 @@ def _named(blocks: Blocks, columns: list[int]) -> str:
     return listing([blocks.names[j] for j in sorted(columns)])
 
 
-def _separation(blocks: Blocks, columns: list[int]) -> DataError:
+def _separation(panel: Panel, blocks: Blocks, columns: list[int]) -> DataError:
+    culprits = name_culprits(panel, [blocks.names[j] for j in sorted(columns)])
     return DataError(
-        f"Separation: {_named(blocks, columns)} can predict outcomes in the {len(blocks):,} "
+        f"Separation: {culprits} can predict outcomes in the {len(blocks):,} "
         "informative blocks without an error, so the estimate is infinite. Leave out a term, merge "
         "rare categories, or use more data."
     )
 
 
-def _no_root(blocks: Blocks, equations: Equations, stop: Iterate) -> DataError:
+def _no_root(panel: Panel, blocks: Blocks, equations: Equations, stop: Iterate) -> DataError:
     columns = _involved(blocks, equations.axes @ stop.weakest, 0.3)
     if not stop.flat:
         return DataError(
@@ -87,7 +89,7 @@ def _no_root(blocks: Blocks, equations: Equations, stop: Iterate) -> DataError:
             f"several starts. The data say least about {_named(blocks, columns)}. {_REMEDY}"
         )
     always = Iterate.at(equations, 0 * stop.point).flat
-    return _unidentified(blocks, columns) if always else _separation(blocks, columns)
+    return _unidentified(blocks, columns) if always else _separation(panel, blocks, columns)
 
 
 def _unidentified(blocks: Blocks, columns: list[int]) -> DataError:
@@ -137,19 +139,3 @@ def _weakness(blocks: Blocks, equations: Equations, root: Iterate) -> Iterator[s
             "the equations nearly as well, so the intervals may cover less often than they claim. "
             + _REMEDY
         )
-
-
-def _extreme_values(blocks: Blocks) -> Iterator[DataWarning]:
-    remedy = "Set any code for unknown to NaN, or take logarithms."
-    for name, column in zip(blocks.names, blocks.rows.T, strict=True):
-        usual = clipped(column)
-        if (times := np.abs(column).max() / np.abs(usual).max()) > TOO_EXTREME:
-            raise DataError(
-                f"{name} has a value {times:.0e} times as far out as its others, which is more "
-                f"than a logit can weigh against them. {remedy}"
-            )
-        if count := int(np.logical_or.reduceat(usual != column, blocks.starts[:-1]).sum()):
-            yield DataWarning(
-                f"{name} has an extreme value in {count:,} of the informative blocks. One such "
-                f"value can decide a logit's estimates. {remedy}"
-            )

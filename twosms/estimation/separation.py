@@ -1,15 +1,20 @@
-"""Directions in which a logit's likelihood rises for ever."""
+"""Directions in which a likelihood rises for ever, and single values that can decide it."""
+
+from collections.abc import Iterator, Sequence
 
 import numpy as np
 
 from twosms import _core
+from twosms._util.outliers import clipped
 from twosms._util.products import lengths
-from twosms._util.typing import FloatArray
+from twosms._util.typing import FloatArray, IntArray
+from twosms.errors import DataError, DataWarning
 from twosms.terms.blocks import Blocks
 from twosms.terms.collinearity import redundant_columns
 
 SAMPLE = 500
 """So many blocks nearly always show that there is no such direction."""
+TOO_EXTREME = 1e4
 
 
 def escape_direction(rows: FloatArray) -> FloatArray | None:
@@ -43,3 +48,22 @@ def _contrasts(blocks: Blocks) -> FloatArray:
     x = blocks.rows[:, : blocks.n_regressors]
     rows = x[blocks.starts[block] + t] - x[blocks.starts[block] + s]
     return np.asarray(rows[rows.any(axis=1)])
+
+
+def extreme_values(
+    names: Sequence[str], rows: FloatArray, starts: IntArray, groups: str
+) -> Iterator[DataWarning]:
+    """Warns of each column that has some. `groups` names the runs of rows that `starts` marks."""
+    remedy = "Set any code for unknown to NaN, or take logarithms."
+    for name, column in zip(names, rows.T, strict=True):
+        usual = clipped(column)
+        if (times := np.abs(column).max() / np.abs(usual).max()) > TOO_EXTREME:
+            raise DataError(
+                f"{name} has a value {times:.0e} times as far out as its others, which is more "
+                f"than the model can weigh against them. {remedy}"
+            )
+        if count := int(np.logical_or.reduceat(usual != column, starts[:-1]).sum()):
+            yield DataWarning(
+                f"{name} has an extreme value in {count:,} of the {groups}. One such value can "
+                f"decide the estimates. {remedy}"
+            )

@@ -8,6 +8,7 @@ from twosms import _core
 from twosms._util.products import index_of
 from twosms._util.typing import FloatArray
 from twosms.data import Panel
+from twosms.errors import OptionError
 from twosms.estimation.dynamic_logit import Root
 from twosms.estimation.equations import Equations
 from twosms.estimation.logit import FIRST_STEP, Logit
@@ -19,6 +20,15 @@ from twosms.inference.plan import Plan
 from twosms.inference.steps import LogitStep
 from twosms.inference.units import Units
 from twosms.terms.rows import Rows
+
+
+def require_normal_limit(inference: object) -> None:
+    """Refuses a bootstrap, for an estimator that has no use for one."""
+    if inference is not None and not (isinstance(inference, str) and inference == "auto"):
+        raise OptionError(
+            f"inference must be 'auto' or None, not {inference!r}. This estimator has a normal "
+            "limit, so its intervals come from clustered standard errors."
+        )
 
 
 def root_intervals(panel: Panel, equations: Equations, root: Root) -> Covariance:
@@ -54,5 +64,5 @@ def _by_unit(
     for terms, bounds in batches(units.of(rows.entity), units, len(rows.names)):
         z, miss, starts = rows.z[terms], misses[terms, None], bounds[:-1]
         pull = rows.weights[terms, None] * miss * z
-        bend = [np.add.reduceat(pull * (1 - miss) * column[:, None], starts) for column in z.T]
-        yield np.add.reduceat(pull, starts), np.stack(bend, axis=1)
+        curvature = [np.add.reduceat(pull * (1 - miss) * column[:, None], starts) for column in z.T]
+        yield np.add.reduceat(pull, starts), np.stack(curvature, axis=1)

@@ -7,11 +7,10 @@ from twosms._util.checks import whole_number
 from twosms._util.progress import Bar
 from twosms._util.typing import Rng
 from twosms.diagnostics.diagnose import Diagnosis
-from twosms.errors import OptionError
 from twosms.estimation.dynamic_logit import best_root
 from twosms.estimation.equations import Equations
 from twosms.estimation.normalization import Normalization
-from twosms.inference.logit import root_intervals
+from twosms.inference.logit import require_normal_limit, root_intervals
 from twosms.inference.plan import Plan
 from twosms.models.arguments import directs_arguments
 from twosms.models.base import PanelModel
@@ -65,11 +64,7 @@ class DynamicLogit(PanelModel):
             n_jobs: Has no effect, like rng.
             progress: Whether a long fit shows a progress bar.
         """
-        if inference is not None and not (isinstance(inference, str) and inference == "auto"):
-            raise OptionError(
-                f"inference must be 'auto' or None, not {inference!r}. The dynamic logit has a "
-                "normal limit, so its intervals come from clustered standard errors."
-            )
+        require_normal_limit(inference)
         length = whole_number("block_length", block_length, SHORTEST, LONGEST_BLOCK)
         scale = Normalization.of(self._panel.names, normalize, own_scale=True)
         plan = Plan.of(inference, rng, n_threads, n_jobs, progress, smooth=True)
@@ -77,7 +72,7 @@ class DynamicLogit(PanelModel):
         panel, blocks = informative_blocks(self._panel, length)
         with closing(Bar(plan.progress, desc=self._title, unit=" passes")) as bar:
             equations = Equations(blocks, plan.n_threads, bar)
-            root = best_root(blocks, equations)
+            root = best_root(panel, blocks, equations)
             intervals = root_intervals(panel, equations, root) if plan.auto else None
         diagnosis = Diagnosis(panel, root.coef)
         diagnosis.check_terms("informative blocks", blocks.entity, blocks.weights, len(root.coef))

@@ -20,11 +20,11 @@ def without_absorbed(
     """
     refuse_extreme_units(panel.names, x)
     refuse_extreme_units(panel.lag_names, w)
-    own, lag_own = _own_periods(panel, panel.x), _own_periods(panel, panel.lag_columns)
+    own, lag_own = own_periods(panel, panel.x), own_periods(panel, panel.lag_columns)
     # Period dummies come first: beside them, a coefficient on age or a trend would mean nothing.
     dummies = np.flatnonzero(period_dummies(panel)).tolist()
-    dropped = _redundant(x, own, dummies)
-    lag_dropped = _redundant(np.column_stack([w, np.ones(len(w))]), lag_own, [w.shape[1]])
+    dropped = redundant_in_order(x, own, dummies)
+    lag_dropped = redundant_in_order(np.column_stack([w, np.ones(len(w))]), lag_own, [w.shape[1]])
 
     early = {*np.unique(firsts).tolist(), *np.unique(firsts + 1).tolist()}
     bases = [panel.names[j] for j in dropped if j in dummies or own.get(j) in early]
@@ -53,7 +53,7 @@ def _reason(column: FloatArray, if_zero: str) -> str:
     return f"it is {what} in the informative blocks"
 
 
-def _own_periods(panel: Panel, columns: FloatArray) -> dict[int, int]:
+def own_periods(panel: Panel, columns: FloatArray) -> dict[int, int]:
     """The columns that are zero in all periods but one, each with that period."""
     found = {}
     for j, column in enumerate(columns.T):
@@ -63,7 +63,7 @@ def _own_periods(panel: Panel, columns: FloatArray) -> dict[int, int]:
     return found
 
 
-def _redundant(values: FloatArray, periods: dict[int, int], first: list[int]) -> list[int]:
+def redundant_in_order(values: FloatArray, periods: dict[int, int], first: list[int]) -> list[int]:
     """Takes the columns in `first`, then the ordinary ones, and then those of a single period.
 
     Later periods go before earlier ones, so that the earliest is the base.
