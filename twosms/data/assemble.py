@@ -52,7 +52,7 @@ def assemble_panel(
         return f"{_row_name(y, row)} ({layout.place(row)})"
 
     clusters = None if cluster is None else read_clusters(cluster, rows, starts, place, notes)
-    weighting = None if weights is None else read_weights(weights, rows, starts, place)
+    weighting = None if weights is None else read_weights(weights, rows, starts, place, layout.ids)
     period = layout.periods()
     origins, x = build_regressors(terms, rows, place, notes, entity=layout.ids.name)
     multipliers, lag_x = build_regressors(lag_terms, rows, place, notes, entity=layout.ids.name)
