@@ -223,11 +223,27 @@ def block_moments(
     starts: IntArray,
     outcomes: IntArray,
     weights: FloatArray,
-    means: tuple[float, float],
+    means: Sequence[float],
     coef: FloatArray,
     groups: IntArray,
     with_slopes: bool,
     threads: int,
-    /,
+    with_rivals: bool = False,
 ) -> tuple[FloatArray, FloatArray, FloatArray]:
     """The dynamic logit's moments, slopes and fit for each group, as in histories/moments.hpp."""
+
+def block_effects(
+    rows: FloatArray,
+    lags: int,
+    starts: IntArray,
+    outcomes: IntArray,
+    weights: FloatArray,
+    means: Sequence[float],
+    coef: FloatArray,
+    sources: IntArray,
+    shares: FloatArray,
+    changes: Sequence[tuple[str, IntArray, FloatArray, FloatArray, FloatArray]],
+    threads: int,
+    /,
+) -> tuple[FloatArray, FloatArray, FloatArray]:
+    """Each block's effects, and their sums' bias and derivatives, as in histories/effects.hpp."""
