@@ -23,15 +23,15 @@ py::tuple derivatives(Link link, const Array& rows, const Array& weights, const 
         to_numpy(std::move(hessians.data), {places.rows, table.cols, table.cols}));
 }
 
-py::tuple peak(Link link, const Array& rows, const Array& weights, const Array& walls,
+py::tuple peak(Link link, const Array& rows, const Array& weights, const Array& constraints,
                const Array& start, double bandwidth, size_t scatter) {
     const MatrixView table = view_of(rows);
     Objective objective(link, table, span_of(weights, table.rows));
-    const Terrain terrain = terrain_of(link, bandwidth, view_of(walls, table.cols));
+    const SearchSpace space = search_space(link, bandwidth, view_of(constraints, table.cols));
     const Values from = span_of(start, table.cols);
     Peak found = released(1, [&](const Runner& runner) {
-        return link == Link::logit ? climb(objective, terrain, from, runner)
-                                   : highest_peak(objective, terrain, from, scatter, runner);
+        return link == Link::logit ? climb(objective, space, from, runner)
+                                   : highest_peak(objective, space, from, scatter, runner);
     });
     return py::make_tuple(to_numpy(std::move(found.point)), found.converged);
 }

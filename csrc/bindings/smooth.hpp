@@ -7,10 +7,10 @@
 namespace twosms::bindings {
 
 /// The logit has its own scale. The smoothed score has none, and lives on the sphere.
-inline Terrain terrain_of(Link link, double bandwidth, MatrixView walls) {
+inline SearchSpace search_space(Link link, double bandwidth, MatrixView constraints) {
     return {.domain = link == Link::logit ? Domain::free : Domain::sphere,
             .bandwidth = bandwidth,
-            .walls = walls};
+            .constraints = constraints};
 }
 
 }  // namespace twosms::bindings

@@ -52,6 +52,7 @@ void bind_terms(py::module_& module) {
     py::enum_<TermKind>(module, "TermKind")
         .value("static_pair", TermKind::static_pair)
         .value("step_one", TermKind::step_one)
+        .value("equal_lags", TermKind::equal_lags)
         .value("step_two", TermKind::step_two)
         .value("hk_score", TermKind::hk_score)
         .value("hk_logit", TermKind::hk_logit);

@@ -31,9 +31,9 @@ Vector edge_of_cell(Problem problem, const Vector& point, size_t draw) {
 
 }  // namespace
 
-DirectionSearch::DirectionSearch(MatrixView rows, MatrixView walls, Values start, Solver solver,
-                                 Pick pick, std::optional<Penalty> penalty)
-    : prepared_(rows, walls, Coordinates::as_given),
+DirectionSearch::DirectionSearch(MatrixView rows, MatrixView constraints, Values start,
+                                 Solver solver, Pick pick, std::optional<Penalty> penalty)
+    : prepared_(rows, constraints, Coordinates::as_given),
       start_(to_vector(start)),
       solver_(solver),
       pick_(pick),

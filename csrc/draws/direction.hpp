@@ -14,7 +14,7 @@ enum class Pick : uint8_t {
 
 class DirectionSearch {
   public:
-    DirectionSearch(MatrixView rows, MatrixView walls, Values start, Solver solver, Pick pick,
+    DirectionSearch(MatrixView rows, MatrixView constraints, Values start, Solver solver, Pick pick,
                     std::optional<Penalty> penalty = std::nullopt);
 
     /// The unit point that maximises the score, less any penalty.

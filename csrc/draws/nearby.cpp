@@ -19,28 +19,30 @@ double sine_between(Values a, Values b) {
 
 /// Lengthens x along the unit axis. Done to the rows, this magnifies the angles around the axis;
 /// done to a point in the magnified coordinates, it gives the point that signs the old rows alike.
-void stretch(std::span<double> x, Values axis, double factor) {
+void magnify(std::span<double> x, Values axis, double factor) {
     add_scaled(x, (factor - 1) * dot(x, axis), axis);
 }
 
-Matrix stretched(MatrixView rows, std::span<const size_t> chosen, Values axis, double factor) {
+Matrix magnified(MatrixView rows, std::span<const size_t> chosen, Values axis, double factor) {
     Matrix result(0, rows.cols);
     for (const size_t i : chosen) {
         result.append(rows[i]);
-        stretch(result[result.rows - 1], axis, factor);
+        magnify(result[result.rows - 1], axis, factor);
     }
     return result;
 }
 
 }  // namespace
 
-NearbySearch::NearbySearch(MatrixView rows, Membership terms, MatrixView walls, Values start,
+NearbySearch::NearbySearch(MatrixView rows, Membership terms, MatrixView constraints, Values start,
                            Solver solver, const Resampling& plan, const Runner& runner)
-    : terms_(terms), start_(to_vector(start)), everywhere_(rows, walls, start, solver, Pick::edge) {
+    : terms_(terms),
+      start_(to_vector(start)),
+      everywhere_(rows, constraints, start, solver, Pick::edge) {
     if (rows.rows < kManyRows || rows.cols == 1 || solver.budget == kNoBudget) return;
 
-    std::vector<size_t> every_wall(walls.rows);
-    for (size_t i = 0; i < walls.rows; ++i) every_wall[i] = i;
+    std::vector<size_t> every_constraint(constraints.rows);
+    for (size_t i = 0; i < constraints.rows; ++i) every_constraint[i] = i;
     for (double sine = pilot_reach(plan, runner); caps_.size() < kMostCaps; sine *= kGrowth) {
         std::vector<size_t> near;
         Vector weights;
@@ -52,12 +54,12 @@ NearbySearch::NearbySearch(MatrixView rows, Membership terms, MatrixView walls, 
             unit.push_back(terms.unit[i]);
         }
         if (near.empty() || 2 * near.size() > rows.rows) return;
-        caps_.push_back(
-            {.sine = sine,
-             .weights = std::move(weights),
-             .unit = std::move(unit),
-             .search = {stretched(rows, near, start, 1 / sine),
-                        stretched(walls, every_wall, start, 1 / sine), start, solver, Pick::edge}});
+        caps_.push_back({.sine = sine,
+                         .weights = std::move(weights),
+                         .unit = std::move(unit),
+                         .search = {magnified(rows, near, start, 1 / sine),
+                                    magnified(constraints, every_constraint, start, 1 / sine),
+                                    start, solver, Pick::edge}});
     }
 }
 
@@ -77,7 +79,7 @@ Vector NearbySearch::operator()(Values unit_weights, size_t draw, const Runner& 
     for (const Cap& cap : caps_) {
         const Membership near{.weights = cap.weights, .unit = cap.unit};
         Vector point = cap.search(near.reweighted(unit_weights), draw, runner);
-        stretch(point, start_, 1 / cap.sine);
+        magnify(point, start_, 1 / cap.sine);
         normalise(point);
         if (sine_between(point, start_) < cap.sine) return point;
     }

@@ -14,8 +14,8 @@ namespace twosms {
 /// allow distant maxima they find them, and there is then no cap.
 class NearbySearch {
   public:
-    NearbySearch(MatrixView rows, Membership terms, MatrixView walls, Values start, Solver solver,
-                 const Resampling& plan, const Runner& runner);
+    NearbySearch(MatrixView rows, Membership terms, MatrixView constraints, Values start,
+                 Solver solver, const Resampling& plan, const Runner& runner);
 
     Vector operator()(Values unit_weights, size_t draw, const Runner& runner) const;
 

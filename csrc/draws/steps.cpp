@@ -5,18 +5,18 @@
 
 namespace twosms {
 
-Step redone_direction_step(MatrixView rows, Membership terms, MatrixView walls, Values start,
+Step redone_direction_step(MatrixView rows, Membership terms, MatrixView constraints, Values start,
                            Solver solver, const Resampling& plan, const Runner& runner) {
-    return [search = NearbySearch(rows, terms, walls, start, solver, plan, runner)](
+    return [search = NearbySearch(rows, terms, constraints, start, solver, plan, runner)](
                Values units, size_t draw, const Runner& serial, Vector& estimates) {
         estimates = search(units, draw, serial);
     };
 }
 
-Step smoothing_step(MatrixView rows, Membership terms, Terrain terrain) {
+Step smoothing_step(MatrixView rows, Membership terms, SearchSpace space) {
     return [=](Values units, size_t /*draw*/, const Runner& runner, Vector& estimates) {
         Objective objective(Link::smooth_sign, rows, terms.reweighted(units));
-        estimates = highest_peak(objective, terrain, estimates, 0, runner).point;
+        estimates = highest_peak(objective, space, estimates, 0, runner).point;
     };
 }
 
@@ -27,16 +27,16 @@ Step redone_gamma_step(const SecondStep& second, Membership terms, Values start)
     };
 }
 
-Step logit_step(MatrixView rows, Membership terms, Terrain terrain, Values start) {
+Step logit_step(MatrixView rows, Membership terms, SearchSpace space, Values start) {
     return [=](Values units, size_t /*draw*/, const Runner& runner, Vector& estimates) {
         Objective objective(Link::logit, rows, terms.reweighted(units));
-        estimates = climb(objective, terrain, start, runner).point;
+        estimates = climb(objective, space, start, runner).point;
     };
 }
 
-Step direction_step(MatrixView rows, Membership terms, MatrixView walls, Values start,
+Step direction_step(MatrixView rows, Membership terms, MatrixView constraints, Values start,
                     std::optional<Penalty> penalty, Solver solver) {
-    DirectionSearch search(rows, walls, start, solver, Pick::inside, std::move(penalty));
+    DirectionSearch search(rows, constraints, start, solver, Pick::inside, std::move(penalty));
     return [terms, search = std::move(search)](Values units, size_t draw, const Runner& runner,
                                                Vector& estimates) {
         estimates = search(terms.reweighted(units), draw, runner);

@@ -15,22 +15,22 @@ using Step =
 // The ordinary bootstrap redoes the estimator, each step from the one before.
 
 /// A direction on the edge of the cell that maximises the score of whitened rows.
-Step redone_direction_step(MatrixView rows, Membership terms, MatrixView walls, Values start,
+Step redone_direction_step(MatrixView rows, Membership terms, MatrixView constraints, Values start,
                            Solver solver, const Resampling& plan, const Runner& runner);
 
 /// Moves the direction of the step before to the peak of the smoothed score above it.
-Step smoothing_step(MatrixView rows, Membership terms, Terrain terrain);
+Step smoothing_step(MatrixView rows, Membership terms, SearchSpace space);
 
 /// Gamma, matched on the direction of the step before.
 Step redone_gamma_step(const SecondStep& second, Membership terms, Values start);
 
 /// The maximum of a logit likelihood.
-Step logit_step(MatrixView rows, Membership terms, Terrain terrain, Values start);
+Step logit_step(MatrixView rows, Membership terms, SearchSpace space, Values start);
 
 // The other bootstraps disturb each objective on its own.
 
 /// A direction that maximises the score of whitened rows, less any penalty.
-Step direction_step(MatrixView rows, Membership terms, MatrixView walls, Values start,
+Step direction_step(MatrixView rows, Membership terms, MatrixView constraints, Values start,
                     std::optional<Penalty> penalty, Solver solver);
 
 /// The gamma that maximises sum(weight * sgn(r - knot)), less a quadratic around `centre`.

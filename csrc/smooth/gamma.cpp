@@ -13,13 +13,14 @@ double smooth_gamma(MatrixView rows, Values weights, double smoothing, double st
     Objective objective(Link::smooth_sign, rows, weights);
     if (objective.mass() == 0) return std::numeric_limits<double>::quiet_NaN();
 
-    Matrix walls(0, 2);
-    if (std::isfinite(range.low)) walls.append(std::array{-range.low, 1.0});
-    if (std::isfinite(range.high)) walls.append(std::array{range.high, -1.0});
+    Matrix constraints(0, 2);
+    if (std::isfinite(range.low)) constraints.append(std::array{-range.low, 1.0});
+    if (std::isfinite(range.high)) constraints.append(std::array{range.high, -1.0});
     const double inset = 1e-6 * std::min(smoothing, range.high - range.low);
     const std::array from{1.0, std::clamp(start, range.low + inset, range.high - inset)};
-    const Terrain terrain{.domain = Domain::pinned, .bandwidth = smoothing, .walls = walls};
-    const Peak peak = highest_peak(objective, terrain, from, scatter, runner);
+    const SearchSpace space{
+        .domain = Domain::pinned, .bandwidth = smoothing, .constraints = constraints};
+    const Peak peak = highest_peak(objective, space, from, scatter, runner);
 
     const double far_end = at_infinity > 0 ? range.high : range.low;
     const bool rises_for_ever = std::abs(at_infinity) > peak.value - 1e-9 * objective.mass();

@@ -12,11 +12,11 @@ enum class Domain : uint8_t {
     pinned,  ///< the first coordinate stays as it starts
 };
 
-/// Where and on what scale a search runs. Walls confine it to wall . point > 0.
-struct Terrain {
+/// Where and on what scale a search runs. Constraints confine it to constraint . point > 0.
+struct SearchSpace {
     Domain domain;
     double bandwidth;
-    MatrixView walls;
+    MatrixView constraints;
 };
 
 struct Peak {
@@ -25,12 +25,12 @@ struct Peak {
     bool converged = false;
 };
 
-/// The local maximum above a start that lies inside the walls.
-Peak climb(Objective& objective, const Terrain& terrain, Values start, const Runner& runner);
+/// The local maximum above a start that lies inside the constraints.
+Peak climb(Objective& objective, const SearchSpace& space, Values start, const Runner& runner);
 
 /// The highest of the peaks above the start, above the peak of a smoother objective, and above
 /// `scatter` points around the start. With no scatter, as for a draw, only the first, roughly.
-Peak highest_peak(Objective& objective, const Terrain& terrain, Values start, size_t scatter,
+Peak highest_peak(Objective& objective, const SearchSpace& space, Values start, size_t scatter,
                   const Runner& runner);
 
 }  // namespace twosms

@@ -28,6 +28,8 @@ bool forms_term(TermRule rule, Pattern s, Pattern t, bool adjacent) {
     switch (rule.kind) {
         case TermKind::step_one:
             return !adjacent && s.lag() == t.lag() && s.lead() == t.lead();
+        case TermKind::equal_lags:
+            return s.lag() == t.lag();
         case TermKind::step_two:
             return comparable && lag_difference(s, t, adjacent) != 0;
         case TermKind::hk_score:
@@ -44,6 +46,9 @@ inline bool complete(Values x) {
 /// Whether row t, of an individual whose rows are first to last, has all that a term uses.
 inline bool usable(const Panel& panel, TermRule rule, size_t t, size_t first, size_t last) {
     if (rule.kind == TermKind::static_pair) return complete(panel.x[t]);
+    if (rule.kind == TermKind::equal_lags) {
+        return t > first && panel.period[t] - panel.period[t - 1] == 1 && complete(panel.x[t]);
+    }
     const bool inner = t > first && t + 1 < last && panel.period[t + 1] - panel.period[t - 1] == 2;
     return inner && complete(panel.x[t]) && (!rule.matched() || complete(panel.x[t + 1]));
 }
@@ -51,6 +56,7 @@ inline bool usable(const Panel& panel, TermRule rule, size_t t, size_t first, si
 inline Pattern pattern_at(const Panel& panel, TermRule rule, size_t t) {
     const auto bit = [&](size_t row) { return static_cast<unsigned>(panel.y[row] != 0); };
     if (rule.kind == TermKind::static_pair) return {2 * bit(t)};
+    if (rule.kind == TermKind::equal_lags) return {4 * bit(t - 1) + 2 * bit(t)};
     return {4 * bit(t - 1) + 2 * bit(t) + bit(t + 1)};
 }
 

@@ -20,6 +20,7 @@ struct Panel {
 enum class TermKind : uint8_t {
     static_pair,  ///< any two
     step_one,     ///< not adjacent, with equal lags and equal leads
+    equal_lags,   ///< with equal lags, whatever follows them
     step_two,     ///< adjacent or with equal leads, and informative about gamma
     hk_score,     ///< adjacent or with equal leads
     hk_logit,     ///< any two that have a lag and a lead
@@ -31,7 +32,8 @@ struct TermRule {
 
     /// Whether the terms are matched on the regressors of the following periods.
     [[nodiscard]] bool matched() const {
-        return kind != TermKind::static_pair && kind != TermKind::step_one;
+        return kind == TermKind::step_two || kind == TermKind::hk_score ||
+               kind == TermKind::hk_logit;
     }
 };
 

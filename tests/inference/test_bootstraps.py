@@ -12,7 +12,7 @@ from scipy import stats
 import twosms
 from twosms import SmoothedTwoStepMaxScore, TwoStepMaxScore, _core
 from twosms.inference import plan
-from twosms.inference.steps import DirectionStep
+from twosms.inference.steps import Step
 from twosms.search.options import choose_solver
 from twosms.simulate import paper_design
 
@@ -45,7 +45,16 @@ def test_weights_and_rescaling_follow_the_definitions():
 @pytest.mark.parametrize(("k", "solver"), [(2, "auto"), (4, "exact")])
 def test_exact_draws_reach_the_maximum(k, solver):
     z, start = noisy_rows(100, k, seed=1), np.eye(k)[0]
-    step = DirectionStep(z, np.ones(100), np.arange(100), z[:0], start, None, choose_solver(solver))
+    step = Step(
+        "direction",
+        z,
+        np.ones(100),
+        np.arange(100),
+        constraints=z[:0],
+        start=start,
+        curvature=None,
+        solver=choose_solver(solver),
+    )
     for point, weights in drawn(step, 100, offset=-0.5):
         assert twins.score(z, point, weights) == twosms.maximize_score(z, weights).score
 

@@ -11,7 +11,7 @@ from samples import drawn, model_of, noisy_rows, paper_panel, with_decisive_dumm
 import twosms
 from twosms import TwoStepMaxScore
 from twosms.inference import curvature
-from twosms.inference.steps import DirectionStep, GammaStep
+from twosms.inference.steps import Step
 from twosms.search.options import choose_solver
 from twosms.simulate import paper_design
 
@@ -26,8 +26,15 @@ def test_penalised_directions_against_a_fine_grid(k, solver, allowance):
     grid = np.random.default_rng(0).standard_normal((20_000, k)) + 3 * start
     grid = (grid / np.linalg.norm(grid, axis=1)[:, None])[grid @ start > 0]
     signs = np.sign(grid @ z.T)
-    step = DirectionStep(
-        z, np.ones(200), np.arange(200), start[None], start, 150 * np.eye(k), choose_solver(solver)
+    step = Step(
+        "direction",
+        z,
+        np.ones(200),
+        np.arange(200),
+        constraints=start[None],
+        start=start,
+        curvature=150 * np.eye(k),
+        solver=choose_solver(solver),
     )
     shortfalls = [
         (signs @ w - 75 * ((grid - start) ** 2).sum(axis=1)).max()
@@ -40,7 +47,15 @@ def test_penalised_directions_against_a_fine_grid(k, solver, allowance):
 def test_penalised_gamma_against_a_fine_grid():
     rng = np.random.default_rng(2)
     knots, own = rng.standard_normal(150), rng.uniform(-1, 1, 150)
-    step = GammaStep(knots, own, np.arange(150), (-np.inf, np.inf), centre=0.3, curvature=40.0)
+    step = Step(
+        "gamma",
+        knots[:, None],
+        own,
+        np.arange(150),
+        limits=(-np.inf, np.inf),
+        centre=0.3,
+        curvature=40.0,
+    )
     for point, weights in drawn(step, 150, offset=-1.0):
         grid = np.r_[point, np.linspace(-3, 3, 6001)]
         values = np.sign(grid[:, None] - knots) @ (own * weights) - 20 * (grid - 0.3) ** 2
@@ -48,7 +63,7 @@ def test_penalised_gamma_against_a_fine_grid():
 
 
 def test_curvature_approaches_its_population_value():
-    """With P(right | v) = Λ(2v) and normal x, the score bends by 2 φ(0) per row."""
+    """With P(right | v) = Λ(2v) and normal x, the score curvatures by 2 φ(0) per row."""
     z, point = noisy_rows(400_000, 3, seed=3), np.ones(3) / np.sqrt(3)
     found = curvature.direction_curvature(z, np.ones(len(z)), np.arange(len(z)), point)
     np.testing.assert_allclose(found / len(z), 0.798 * np.eye(3), atol=0.08)
@@ -57,8 +72,8 @@ def test_curvature_approaches_its_population_value():
 def test_many_parallel_rows_form_a_cliff():
     point = np.array([0.6, 0.8])
     z = np.vstack([noisy_rows(50, 2, seed=0), np.outer(np.r_[1:41, -3:0], [1, 0])])
-    assert curvature.cliffs(z, np.ones(len(z)), point).tolist() == [[1, 0]]
-    assert len(curvature.cliffs(z[:55], np.ones(55), point)) == 0
+    assert curvature.certain_rows(z, np.ones(len(z)), point).tolist() == [[1, 0]]
+    assert len(curvature.certain_rows(z[:55], np.ones(55), point)) == 0
 
 
 def test_draws_stay_on_their_side_of_a_cliff():

@@ -25,7 +25,7 @@ class Direction(Maximum):
     smoothing: float | None = None
     """If each sign was then smoothed: the bandwidth, on the whitened scale."""
     solver: Solver
-    walls: FloatArray
+    constraints: FloatArray
     """The bounds, as rows w with w · coef > 0, for the sign that the ±1 took."""
     held: tuple[int, ...]
     """The coefficients that would lie outside the bounds, if they were free."""
@@ -40,13 +40,13 @@ class Direction(Maximum):
         return self.rows.whiten(self.coef)
 
     @cached_property
-    def stretch(self) -> float:
-        """The whitened index over the reported one."""
+    def whitened_scale(self) -> float:
+        """The factor that turns an index on the reported scale into one on the whitened scale."""
         return float(self.normalization.size(self.rows.unwhiten(self.point)))
 
     @property
-    def whitened_walls(self) -> FloatArray:
-        return on_axes(self.walls, self.rows.axes)
+    def whitened_constraints(self) -> FloatArray:
+        return on_axes(self.constraints, self.rows.axes)
 
     @cached_property
     def unbounded(self) -> dict[int, float]:
@@ -63,7 +63,9 @@ class Direction(Maximum):
     def profiles(self) -> FloatArray:
         if self.smoothing is None:
             return profiles(self.rows, self.coef)
-        return profiles(self.rows, self.coef, _core.Link.smooth_sign, self.smoothing / self.stretch)
+        return profiles(
+            self.rows, self.coef, _core.Link.smooth_sign, self.smoothing / self.whitened_scale
+        )
 
 
 def best_direction(
@@ -71,15 +73,15 @@ def best_direction(
 ) -> Direction:
     """Maximises Σ w sgn(row · b). Bounds enter only if the free maximum breaks them."""
 
-    def solve(walls: FloatArray) -> Solution:
+    def solve(constraints: FloatArray) -> Solution:
         with closing(SearchBar(1)) as bar:
-            problem = rows.values, walls, rows.weights[None], solver._compiled(), n_threads
+            problem = rows.values, constraints, rows.weights[None], solver._compiled(), n_threads
             return Solution(*_core.maximize(*problem, watcher=bar.show if progress else None)[0])
 
     k, scale = len(rows.names), scale.among(rows.names)
     solution, boxes = solve(np.empty((0, k))), scale.boxes(k)
     if held := scale.outside(solution.coef):
-        found = [solve(walls) for walls in boxes]
+        found = [solve(constraints) for constraints in boxes]
         best = max(found, key=lambda each: each.score)
         bound = max(each.upper_bound for each in found)
         solution = replace(best, upper_bound=bound, certified=best.score == bound)
@@ -93,6 +95,6 @@ def best_direction(
         solution=solution,
         warnings=rows.warnings,
         solver=solver,
-        walls=max(boxes, key=lambda box: int((index_of(box, solution.coef) > 0).sum())),
+        constraints=max(boxes, key=lambda box: int((index_of(box, solution.coef) > 0).sum())),
         held=held,
     )

@@ -22,7 +22,13 @@ def smooth_direction(start: Direction) -> Direction:
     rows, m = start.rows, effective_size(start.rows.weights)
     h = 0.64 * math.pow(m, -0.2) * min(1.0, math.pow(m / 400, -0.1))
     point, _ = _core.peak(
-        _core.Link.smooth_sign, rows.z, rows.weights, start.whitened_walls, start.point, h, SCATTER
+        _core.Link.smooth_sign,
+        rows.z,
+        rows.weights,
+        start.whitened_constraints,
+        start.point,
+        h,
+        SCATTER,
     )
     coef = start.normalization.estimate(rows.unwhiten(point))
     return replace(start, coef=coef, smoothing=h, search=f"{start.search}, then Newton")
@@ -31,7 +37,7 @@ def smooth_direction(start: Direction) -> Direction:
 def smooth_gamma(start: Gamma, beta: Direction) -> Gamma:
     """Where the smoothed γ is infinite, the unsmoothed one stands in as a bound."""
     terms, matches = start.terms, start.matches
-    unit = 1 / beta.stretch  # the search works on an index of about unit size
+    unit = 1 / beta.whitened_scale  # the search works on an index of about unit size
     rows = np.column_stack([index_of(terms.rows, beta.coef) / unit, terms.lag])
     gaps = index_of(terms.gaps, beta.coef)[:, None]
     low, high = (limit / unit for limit in beta.normalization.limits)

@@ -12,8 +12,8 @@ from twosms._util.products import index_of, lengths, on_axes, second_moments, we
 from twosms._util.typing import FloatArray, IntArray
 
 BEYOND_DOUBT = 4.0
-"""Standard errors by which parallel rows must favour one sign to count as a cliff."""
-MOST_CLIFFS = 14
+"""Standard errors by which parallel rows must favour one sign for that sign to count as certain."""
+MOST_CERTAIN_ROWS = 14
 
 
 def direction_curvature(
@@ -51,7 +51,7 @@ def gamma_curvature(index: FloatArray, weights: FloatArray, unit: IntArray) -> F
     return np.full((1, 1), psi.sum()) if _clearly_positive(psi, unit, free=1) else None
 
 
-def cliffs(z: FloatArray, weights: FloatArray, point: FloatArray) -> FloatArray:
+def certain_rows(z: FloatArray, weights: FloatArray, point: FloatArray) -> FloatArray:
     """Rows that many others are parallel to, and whose sign those put beyond doubt.
 
     Gridded regressors give such rows. The score falls there all at once, which no quadratic
@@ -64,7 +64,7 @@ def cliffs(z: FloatArray, weights: FloatArray, point: FloatArray) -> FloatArray:
         return facing[:0]
     net = np.bincount(group, weights * np.sign(index_of(z, point)))
     evidence = net / np.maximum(np.sqrt(np.bincount(group, weights**2)), 1e-300)
-    surest = np.argsort(-evidence, kind="stable")[:MOST_CLIFFS]
+    surest = np.argsort(-evidence, kind="stable")[:MOST_CERTAIN_ROWS]
     return facing[first[surest[evidence[surest] > BEYOND_DOUBT]]]
 
 

@@ -7,10 +7,10 @@ from twosms._util.typing import FloatArray
 from twosms.estimation.direction import Direction
 from twosms.estimation.gamma import Gamma
 from twosms.inference.bootstrap import Bootstrap, Weighting
-from twosms.inference.curvature import cliffs, direction_curvature, gamma_curvature
+from twosms.inference.curvature import certain_rows, direction_curvature, gamma_curvature
 from twosms.inference.draws import Draws
 from twosms.inference.plan import Plan
-from twosms.inference.steps import DirectionStep, GammaStep, Step
+from twosms.inference.steps import Step
 from twosms.inference.units import Units
 
 Curvature = FloatArray | None
@@ -24,25 +24,31 @@ def reshaped_draws(
     plan: Plan, method: Bootstrap, units: Units, beta: Direction, gamma: Gamma | None
 ) -> Draws:
     rows = beta.rows
-    bends = [direction_curvature(rows.z, rows.weights, units.of(rows.entity), beta.point)]
-    steps: list[Step] = [_direction_step(units, beta, bends[0])]
+    curvatures = [direction_curvature(rows.z, rows.weights, units.of(rows.entity), beta.point)]
+    steps = [_direction_step(units, beta, curvatures[0])]
     if gamma is not None:
         index, unit = gamma.u + gamma.lag * gamma.value, units.of(gamma.rows.entity)
-        bends.append(None if gamma.unbounded else gamma_curvature(index, gamma.rows.weights, unit))
-        steps.append(_gamma_step(units, beta, gamma, bends[1]))
+        curvatures.append(
+            None if gamma.unbounded else gamma_curvature(index, gamma.rows.weights, unit)
+        )
+        steps.append(_gamma_step(units, beta, gamma, curvatures[1]))
 
     tempered, reshaped = Weighting(units.count, offset=TEMPERED), method._weighting(units.count)
     values = np.hstack(  # the runs have one seed, and so pick the same units
         [
-            plan.draw(method, tempered if bend is None else reshaped, units, [step])
-            for bend, step in zip(bends, steps, strict=True)
+            plan.draw(method, tempered if curvature is None else reshaped, units, [step])
+            for curvature, step in zip(curvatures, steps, strict=True)
         ]
     )
-    values[:, len(beta.coef) :] *= beta.stretch
+    values[:, len(beta.coef) :] *= beta.whitened_scale
     values = open_unbounded(_on_reported_scale(values, beta), beta, gamma)
 
     subjects = ["the coefficients"] if gamma is None else ["beta", "gamma"]
-    flat = [subject for subject, bend in zip(subjects, bends, strict=True) if bend is None]
+    flat = [
+        subject
+        for subject, curvature in zip(subjects, curvatures, strict=True)
+        if curvature is None
+    ]
     if not flat:
         return Draws(method._title, values)
     which = " and ".join(flat)
@@ -58,7 +64,7 @@ def reflected_draws(
     plan: Plan, method: Bootstrap, units: Units, beta: Direction, gamma: Gamma | None
 ) -> Draws:
     """Those of the numerical and m-out-of-n bootstraps."""
-    steps: list[Step] = [_direction_step(units, beta, None)]
+    steps = [_direction_step(units, beta, None)]
     estimate, k = beta.coef, len(beta.coef)
     if gamma is not None:
         steps.append(_gamma_step(units, beta, gamma, None))
@@ -104,20 +110,30 @@ def _on_reported_scale(draws: FloatArray, beta: Direction) -> FloatArray:
     return draws
 
 
-def _direction_step(units: Units, beta: Direction, bend: Curvature) -> DirectionStep:
-    rows, walls = beta.rows, beta.whitened_walls
-    if bend is not None:  # the quadratic describes only the estimate's half of the sphere
-        walls = np.vstack([walls, beta.point, cliffs(rows.z, rows.weights, beta.point)])
-    unit = units.of(rows.entity)
-    return DirectionStep(rows.z, rows.weights, unit, walls, beta.point, bend, beta.solver)
+def _direction_step(units: Units, beta: Direction, curvature: Curvature) -> Step:
+    rows, constraints = beta.rows, beta.whitened_constraints
+    if curvature is not None:  # the quadratic describes only the estimate's half of the sphere
+        certain = certain_rows(rows.z, rows.weights, beta.point)
+        constraints = np.vstack([constraints, beta.point, certain])
+    return Step(
+        "direction",
+        rows=rows.z,
+        weights=rows.weights,
+        unit=units.of(rows.entity),
+        constraints=constraints,
+        start=beta.point,
+        curvature=curvature,
+        solver=beta.solver,
+    )
 
 
-def _gamma_step(units: Units, beta: Direction, gamma: Gamma, bend: Curvature) -> GammaStep:
-    return GammaStep(
-        rows=-gamma.u * gamma.lag,
+def _gamma_step(units: Units, beta: Direction, gamma: Gamma, curvature: Curvature) -> Step:
+    return Step(
+        "gamma",
+        rows=(-gamma.u * gamma.lag)[:, None],
         weights=gamma.rows.weights * gamma.lag,
         unit=units.of(gamma.rows.entity),
         limits=beta.normalization.limits,
         centre=gamma.value,
-        curvature=0.0 if bend is None else float(bend[0, 0]),
+        curvature=0.0 if curvature is None else float(curvature[0, 0]),
     )

@@ -15,13 +15,13 @@ from twosms.inference.bootstrap import Bootstrap, Weighting
 from twosms.inference.disturb import open_unbounded
 from twosms.inference.draws import Draws
 from twosms.inference.plan import Plan
-from twosms.inference.steps import RedoneDirection, RedoneGamma, Smoothing, Step
+from twosms.inference.steps import Step
 from twosms.inference.units import Units
 
 SMOOTHED_SHARE = 0.8
-"""Of the units, which a smoothed draw picks. With all of them its intervals are too short."""
-FEW_UNITS = 12
-"""If a coefficient rests on fewer than this, in effect, draws pick fewer too."""
+"""The share of the units that a smoothed draw picks. With all, its intervals are too short."""
+FEW_TO_RESAMPLE = 12
+"""If the effective number of units behind a coefficient is below this, draws pick fewer units."""
 
 
 def redone_draws(
@@ -29,9 +29,12 @@ def redone_draws(
 ) -> Draws:
     rows, k, smoothed = beta.rows, len(beta.coef), beta.smoothing is not None
     terms = rows.z, rows.weights, units.of(rows.entity)
-    steps: list[Step] = [RedoneDirection(*terms, beta.whitened_walls, beta.point, beta.solver)]
+    cone = beta.whitened_constraints
+    steps = [
+        Step("redone_direction", *terms, constraints=cone, start=beta.point, solver=beta.solver)
+    ]
     if beta.smoothing is not None and k > 1:
-        steps.append(Smoothing(*terms, beta.whitened_walls, beta.smoothing))
+        steps.append(Step("smoothing", *terms, constraints=cone, bandwidth=beta.smoothing))
     if gamma is not None:
         steps.append(_second_step(units, beta, gamma))
 
@@ -46,11 +49,12 @@ def redone_draws(
     return replace(draws, values=open_unbounded(values, beta, None)) if smoothed else draws
 
 
-def _second_step(units: Units, beta: Direction, gamma: Gamma) -> RedoneGamma:
+def _second_step(units: Units, beta: Direction, gamma: Gamma) -> Step:
     terms, axes = gamma.terms, beta.rows.axes
     size = np.ascontiguousarray(axes.T[beta.normalization.basis])
     bandwidth = gamma.matches.bandwidth
-    return RedoneGamma(
+    return Step(
+        "redone_gamma",
         rows=on_axes(terms.rows, axes),
         weights=terms.weights,
         unit=units.of(terms.entity),
@@ -61,7 +65,7 @@ def _second_step(units: Units, beta: Direction, gamma: Gamma) -> RedoneGamma:
         bandwidth=bandwidth * (size if gamma.matching.bandwidth else _spread_of_gaps(beta, gamma)),
         size=size,
         limits=beta.normalization.limits,
-        smoothing=(gamma.smoothing or 0.0) * beta.stretch,
+        smoothing=(gamma.smoothing or 0.0) * beta.whitened_scale,
     )
 
 
@@ -74,8 +78,8 @@ def _spread_of_gaps(beta: Direction, gamma: Gamma) -> FloatArray:
     factor = (axes * np.sqrt(np.maximum(variances, 0))).T
     spread = float(lengths(index_of(factor, beta.point)[None])[0])
     if spread < 1e-7:  # all gaps are equal, and the bandwidth did not come from their spread
-        return np.eye(len(factor)) * beta.stretch
-    return np.ascontiguousarray(factor * (beta.stretch / spread))
+        return np.eye(len(factor)) * beta.whitened_scale
+    return np.ascontiguousarray(factor * (beta.whitened_scale / spread))
 
 
 def _picks(units: Units, beta: Direction, gamma: Gamma | None) -> tuple[int, tuple[str, ...]]:
@@ -94,8 +98,8 @@ def _picks(units: Units, beta: Direction, gamma: Gamma | None) -> tuple[int, tup
     if beta.smoothing is not None:
         share *= SMOOTHED_SHARE
         reasons.append("the smoothed estimator's would otherwise be too short")
-    if effective < FEW_UNITS:
-        share *= max(0.5, math.sqrt(effective / FEW_UNITS))
+    if effective < FEW_TO_RESAMPLE:
+        share *= max(0.5, math.sqrt(effective / FEW_TO_RESAMPLE))
         reasons.append(f"a coefficient rests in effect on only {effective:.0f} of them")
     if (size := math.ceil(share * units.count)) == units.count:
         return size, ()

@@ -1,100 +1,38 @@
-"""The searches that a draw repeats, as plain data that can travel to another process.
-
-`csrc/draws/steps.hpp` says what each one finds.
-"""
-
-from dataclasses import dataclass
+"""A search that each draw repeats, as plain data that can travel to another process."""
 
 from twosms import _core
 from twosms._util.typing import FloatArray, IntArray
 from twosms.search.options import Solver
 
 
-@dataclass(frozen=True, eq=False)
 class Step:
-    rows: FloatArray
-    weights: FloatArray
-    unit: IntArray
-    """Whose weight in a draw multiplies each row's own."""
+    """`csrc/draws/steps.hpp` says what each kind of step finds, and which settings it takes.
+
+    Args:
+        kind: A method of the core's `StepBuilder`, such as "logit".
+        rows: One for each term.
+        weights: Each term's own weight.
+        unit: The unit whose weight in a draw multiplies each term's own.
+        settings: That method's arguments.
+    """
+
+    def __init__(
+        self, kind: str, rows: FloatArray, weights: FloatArray, unit: IntArray, **settings: object
+    ) -> None:
+        self.kind, self.settings = kind, settings
+        self.rows, self.weights, self.unit = rows, weights, unit
 
     def compile(self, resampling: _core.Resampling, n_threads: int) -> _core.Step:
-        raise NotImplementedError
+        builder = _core.StepBuilder(self.rows, self.weights, self.unit, resampling, n_threads)
+        settings = {
+            name: value._compiled() if isinstance(value, Solver) else value
+            for name, value in self.settings.items()
+        }
+        step: _core.Step = getattr(builder, self.kind)(**settings)
+        return step
 
 
-@dataclass(frozen=True, eq=False)
-class RedoneDirection(Step):
-    walls: FloatArray
-    start: FloatArray
-    solver: Solver
-
-    def compile(self, resampling: _core.Resampling, n_threads: int) -> _core.Step:
-        return _core.redone_direction_step(
-            self.rows, self.weights, self.unit, self.walls, self.start, self.solver._compiled(),
-            resampling, n_threads,
-        )  # fmt: skip
-
-
-@dataclass(frozen=True, eq=False)
-class Smoothing(Step):
-    walls: FloatArray
-    bandwidth: float
-
-    def compile(self, resampling: _core.Resampling, n_threads: int) -> _core.Step:
-        return _core.smoothing_step(self.rows, self.weights, self.unit, self.walls, self.bandwidth)
-
-
-@dataclass(frozen=True, eq=False)
-class RedoneGamma(Step):
-    lag: FloatArray
-    gaps: FloatArray
-    start: FloatArray
-    kernel: _core.Shape
-    bandwidth: FloatArray
-    """At the direction b, the bandwidth is the length of this matrix times b."""
-    size: FloatArray
-    """Likewise, what b must be divided by to be on the reported scale."""
-    limits: tuple[float, float]
-    smoothing: float
-
-    def compile(self, resampling: _core.Resampling, n_threads: int) -> _core.Step:
-        return _core.redone_gamma_step(
-            self.rows, self.lag, self.gaps, self.weights, self.unit, self.start, self.kernel,
-            self.bandwidth, self.size, *self.limits, self.smoothing,
-        )  # fmt: skip
-
-
-@dataclass(frozen=True, eq=False)
-class LogitStep(Step):
-    start: FloatArray
-    first_step: float
-
-    def compile(self, resampling: _core.Resampling, n_threads: int) -> _core.Step:
-        return _core.logit_step(self.rows, self.weights, self.unit, self.start, self.first_step)
-
-
-@dataclass(frozen=True, eq=False)
-class DirectionStep(Step):
-    walls: FloatArray
-    start: FloatArray
-    curvature: FloatArray | None
-    solver: Solver
-
-    def compile(self, resampling: _core.Resampling, n_threads: int) -> _core.Step:
-        return _core.direction_step(
-            self.rows, self.weights, self.unit, self.walls, self.start, self.curvature,
-            self.solver._compiled(),
-        )  # fmt: skip
-
-
-@dataclass(frozen=True, eq=False)
-class GammaStep(Step):
-    """Its rows are the knots."""
-
-    limits: tuple[float, float]
-    centre: float
-    curvature: float
-
-    def compile(self, resampling: _core.Resampling, n_threads: int) -> _core.Step:
-        return _core.gamma_step(
-            self.rows, self.weights, self.unit, *self.limits, self.centre, self.curvature
-        )
+def LogitStep(  # noqa: N802
+    rows: FloatArray, weights: FloatArray, unit: IntArray, start: FloatArray, first_step: float
+) -> Step:
+    return Step("logit", rows, weights, unit, start=start, first_step=first_step)
