@@ -36,19 +36,24 @@ def scipy_evolution(rows, weights=None, seed=0):
     )
 
 
-def deoptim(rows, seed=0):
-    """R's DEoptim with the paper's settings. Starting R is not counted."""
+def run_r(script, package, *arguments):
+    """The numbers that an R script prints. It exits with status 3 if it lacks its package."""
     if shutil.which("Rscript") is None:
         pytest.skip("R is not installed")
+    command = ["Rscript", HERE / script, *map(str, arguments)]
+    done = subprocess.run(command, capture_output=True, text=True, env=_one_thread())
+    if done.returncode == 3:
+        pytest.skip(f"the R package {package} is not installed")
+    assert done.returncode == 0, done.stderr
+    return [float(word) for word in done.stdout.split()]
+
+
+def deoptim(rows, seed=0):
+    """R's DEoptim with the paper's settings. Starting R is not counted."""
     with tempfile.TemporaryDirectory() as folder:
         path = Path(folder) / "rows.bin"
         rows.tofile(path)
-        command = ["Rscript", HERE / "deoptim.R", path, *map(str, (*rows.shape, seed))]
-        done = subprocess.run(command, capture_output=True, text=True, env=_one_thread())
-    if done.returncode == 3:
-        pytest.skip("the R package DEoptim is not installed")
-    assert done.returncode == 0, done.stderr
-    seconds, *coef = map(float, done.stdout.split())
+        seconds, *coef = run_r("deoptim.R", "DEoptim", path, *rows.shape, seed)
     return Timed(seconds, np.array(coef))
 
 

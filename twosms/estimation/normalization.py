@@ -21,6 +21,8 @@ class Normalization:
     on: bool | str
     """True for unit-norm β, a regressor's name for ±1 on it, False for a logit's own scale."""
     bounds: tuple[float, float] | None = None
+    shared: tuple[str, ...] | None = None
+    """If the unit norm is over some regressors only, such as those that several fits share."""
 
     @classmethod
     def of(
@@ -74,10 +76,12 @@ class Normalization:
         return 0 if self.on is True and len(self.regressors) == 1 else self.pinned
 
     @property
-    def basis(self) -> slice:
+    def basis(self) -> list[int]:
         """The coefficients whose norm is one."""
-        j = self.pinned
-        return slice(len(self.regressors)) if j is None else slice(j, j + 1)
+        if (j := self.pinned) is not None:
+            return [j]
+        included = self.shared or self.regressors
+        return [j for j, name in enumerate(self.regressors) if name in included]
 
     @property
     def limits(self) -> tuple[float, float]:

@@ -15,7 +15,7 @@ from twosms._util.typing import FloatArray
 ROUNDS = 80
 
 
-def ratio_ends(estimate: FloatArray, shape: FloatArray, basis: slice) -> FloatArray:
+def ratio_ends(estimate: FloatArray, shape: FloatArray, basis: list[int]) -> FloatArray:
     """The range of each θ_j / ‖θ[basis]‖ where (θ − estimate)' shape⁻¹ (θ − estimate) ≤ 1."""
     ends = np.empty((len(estimate), 2))
     in_basis = np.zeros(len(estimate), dtype=np.bool_)

@@ -17,7 +17,7 @@ class Units:
 
     def __init__(self, panel: Panel, *terms: tuple[IntArray, FloatArray]) -> None:
         """Each set of terms comes as its individuals and its fitted index."""
-        self._cluster = panel.cluster
+        self._cluster, self._weights = panel.cluster, panel.weights
         member = "observation" if panel.is_cross_section else "individual"
         self.kind = member if panel.cluster is None else "cluster"
         self.count = panel.n_clusters or panel.n_entities
@@ -39,7 +39,8 @@ class Units:
                 "and intervals need several. Fit with inference=None for the estimates alone."
             )
         self._number = np.zeros(self.count, dtype=np.int64)
-        self._number[members[np.argsort(content[members], kind="stable")]] = np.arange(self.active)
+        self._numbered = members[np.argsort(content[members], kind="stable")]
+        self._number[self._numbered] = np.arange(self.active)
 
     @property
     def warnings(self) -> list[str]:
@@ -49,6 +50,14 @@ class Units:
             f"Only {self.active} clusters are informative, so the intervals may be too short. "
             "Cluster at a finer level if the design allows it."
         ]
+
+    def typical_weights(self) -> FloatArray:
+        """Each unit's sampling weight, by its number. A cluster's is Σ w² / Σ w."""
+        if self._weights is None:
+            return np.ones(self.active)
+        owner = self._owner(np.arange(len(self._weights)))
+        squares, sums = (np.bincount(owner, w) for w in (self._weights**2, self._weights))
+        return np.asarray(squares[self._numbered] / np.maximum(sums[self._numbered], 1e-300))
 
     def of(self, entity: IntArray) -> IntArray:
         """The number of each term's unit."""

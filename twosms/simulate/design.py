@@ -176,7 +176,8 @@ def draw(design: Design, n: int, rng: Generator) -> Sample:
 
 def _size(slopes: dict[str, float], normalize: bool | str) -> float:
     scale = Normalization.of(tuple(slopes), normalize, own_scale=True)
-    size = 1.0 if scale.on is False else math.hypot(*list(slopes.values())[scale.basis])
+    values = list(slopes.values())
+    size = 1.0 if scale.on is False else math.hypot(*(values[j] for j in scale.basis))
     if size == 0:
         raise OptionError(f"The true coefficient of {normalize} is zero. Normalise on another.")
     return size
