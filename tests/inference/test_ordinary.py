@@ -11,7 +11,7 @@ from scipy import stats
 import twosms
 from twosms import OrdinaryBootstrap, SmoothedTwoStepMaxScore, TwoStepMaxScore, _core
 from twosms.inference import plan, redo
-from twosms.inference.steps import RedoneDirection
+from twosms.inference.steps import Step
 from twosms.search.options import choose_solver
 from twosms.simulate import paper_design
 
@@ -98,7 +98,15 @@ def test_a_smoothed_draw_is_a_peak_of_both_smoothed_steps(picks, monkeypatch):
 
 def redone(z, start, solver="auto", count=30):
     m = len(z)
-    step = RedoneDirection(z, np.ones(m), np.arange(m), z[:0], start, choose_solver(solver))
+    step = Step(
+        "redone_direction",
+        z,
+        np.ones(m),
+        np.arange(m),
+        constraints=z[:0],
+        start=start,
+        solver=choose_solver(solver),
+    )
     return list(drawn(step, m, count=count))
 
 

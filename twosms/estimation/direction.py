@@ -9,7 +9,7 @@ import numpy as np
 from twosms import _core
 from twosms._util.products import index_of, on_axes
 from twosms._util.typing import FloatArray
-from twosms.estimation.estimate import Maximum
+from twosms.estimation.estimate import Fact, Maximum
 from twosms.estimation.normalization import Normalization
 from twosms.estimation.profiles import profiles
 from twosms.search.options import DifferentialEvolution, Solver
@@ -69,7 +69,12 @@ class Direction(Maximum):
 
 
 def best_direction(
-    rows: Rows, scale: Normalization, solver: Solver, n_threads: int, progress: bool
+    rows: Rows,
+    scale: Normalization,
+    solver: Solver,
+    n_threads: int,
+    progress: bool,
+    facts: tuple[Fact, ...] = (),
 ) -> Direction:
     """Maximises Σ w sgn(row · b). Bounds enter only if the free maximum breaks them."""
 
@@ -85,6 +90,7 @@ def best_direction(
         best = max(found, key=lambda each: each.score)
         bound = max(each.upper_bound for each in found)
         solution = replace(best, upper_bound=bound, certified=best.score == bound)
+    unit = rows.weight_unit
     exact = "exact sweep" if k <= 2 else "branch and bound"
     return Direction(
         names=rows.names,
@@ -92,7 +98,10 @@ def best_direction(
         normalization=scale,
         search="differential evolution" if isinstance(solver, DifferentialEvolution) else exact,
         rows=rows,
-        solution=solution,
+        solution=replace(
+            solution, score=unit * solution.score, upper_bound=unit * solution.upper_bound
+        ),
+        facts=facts,
         warnings=rows.warnings,
         solver=solver,
         constraints=max(boxes, key=lambda box: int((index_of(box, solution.coef) > 0).sum())),

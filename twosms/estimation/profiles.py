@@ -34,4 +34,4 @@ def profiles(
     else:
         values = _core.derivatives(link, rows.values, rows.weights, points, bandwidth)[0]
     places = coef[first:, None] + moves.sum(axis=2)
-    return np.stack([places, values.reshape(places.shape)], axis=1)
+    return np.stack([places, rows.weight_unit * values.reshape(places.shape)], axis=1)

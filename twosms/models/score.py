@@ -2,8 +2,10 @@
 
 from abc import ABC, abstractmethod
 
+from twosms._util.checks import one_of
 from twosms._util.docstrings import shares_arguments
 from twosms._util.typing import Rng
+from twosms.estimation.estimate import Fact
 from twosms.estimation.normalization import Normalization
 from twosms.inference.plan import Inference, Plan
 from twosms.models.arguments import directs_arguments
@@ -12,11 +14,15 @@ from twosms.results.results import Results
 from twosms.search.options import Solver, choose_solver
 from twosms.terms.matching import Matching
 
+PAIRS = {
+    "paper": Fact("pairs", "Pairs used", "the paper's", "equal lags and leads, not adjacent"),
+    "equal_lags": Fact("pairs", "Pairs used", "equal lags", "weighted by 1 / periods with a lag"),
+}
+"""The choices of step 1's pairs, and what the summary says of each."""
+
 
 class DynamicScoreModel(ScoreModel, ABC):
     """A score with the lagged outcome in it, whose terms are matched."""
-
-    _smooth = False
 
     @directs_arguments
     def fit(
@@ -55,12 +61,56 @@ class DynamicScoreModel(ScoreModel, ABC):
             Matching(bandwidth, kernel, terms),
             Normalization.of(self._panel.names, normalize, bounds),
             choose_solver(solver),
-            Plan.of(inference, rng, n_threads, n_jobs, progress, smooth=self._smooth),
+            Plan.of(inference, rng, n_threads, n_jobs, progress),
         )
 
     @abstractmethod
     def _fit(
         self, matching: Matching, scale: Normalization, solver: Solver, plan: Plan
+    ) -> Results: ...
+
+
+class TwoStepModel(ScoreModel, ABC):
+    """A dynamic score that is maximised in two steps, of which the first has a choice of pairs."""
+
+    _smooth = False
+
+    @directs_arguments
+    @shares_arguments(DynamicScoreModel.fit)
+    def fit(
+        self,
+        inference: Inference = "auto",
+        *,
+        pairs: str = "paper",
+        solver: str | Solver = "auto",
+        bandwidth: float | None = None,
+        kernel: str = "epanechnikov",
+        terms: str = "all",
+        normalize: bool | str = True,
+        bounds: tuple[float, float] | None = None,
+        rng: Rng = None,
+        n_threads: int | None = None,
+        n_jobs: int | None = None,
+        progress: bool = True,
+    ) -> Results:
+        """Estimate β and γ, with intervals.
+
+        Args:
+            pairs: The pairs of periods in step 1: those of the "paper", or all with "equal_lags".
+                The second choice halves β's error and needs only four periods. It assumes that
+                the regressors are exchangeable given the first outcome too, and is unrefereed.
+        """
+        return self._fit(
+            one_of("pairs", pairs, PAIRS),
+            Matching(bandwidth, kernel, terms),
+            Normalization.of(self._panel.names, normalize, bounds),
+            choose_solver(solver),
+            Plan.of(inference, rng, n_threads, n_jobs, progress, smooth=self._smooth),
+        )
+
+    @abstractmethod
+    def _fit(
+        self, rule: str, matching: Matching, scale: Normalization, solver: Solver, plan: Plan
     ) -> Results: ...
 
 

@@ -1,25 +1,25 @@
 """The two-step maximum score estimator of Ouyang and Yang."""
 
-from twosms._core import TermKind
 from twosms.estimation.direction import best_direction
 from twosms.estimation.gamma import best_gamma
 from twosms.estimation.normalization import Normalization
 from twosms.inference.plan import Plan
 from twosms.inference.score import score_intervals
 from twosms.models.base import PanelModel
-from twosms.models.score import DynamicScoreModel
+from twosms.models.score import PAIRS, TwoStepModel
 from twosms.results.results import Results
 from twosms.search.options import Solver
 from twosms.terms.matching import Matching
-from twosms.terms.pairs import signed_pairs, step_two_terms
+from twosms.terms.pairs import step_one_pairs, step_two_terms
 
 
-class TwoStepMaxScore(PanelModel, DynamicScoreModel):
+class TwoStepMaxScore(PanelModel, TwoStepModel):
     """Estimates y_it = 1[x_it'β + γ y_i,t−1 + α_i − ε_it > 0], with α_i and ε's law unrestricted.
 
     Step 1 finds β from pairs of periods whose neighbours have equal outcomes, and step 2 finds γ
-    given β. It needs five periods and a continuous regressor. The regressors must be strictly
-    exogenous, and i.i.d. or exchangeable over time: no trends, and no persistence.
+    given β. It needs a continuous regressor and five periods, or four with
+    `fit(pairs="equal_lags")`. The regressors must be strictly exogenous, and i.i.d. or
+    exchangeable over time: no trends, and no persistence.
 
     Examples:
         >>> import twosms
@@ -33,10 +33,12 @@ class TwoStepMaxScore(PanelModel, DynamicScoreModel):
 
     _title = "Two-step maximum score"
 
-    def _fit(self, matching: Matching, scale: Normalization, solver: Solver, plan: Plan) -> Results:
-        panel, pairs = signed_pairs(self._panel, TermKind.step_one, self._max_terms)
+    def _fit(
+        self, rule: str, matching: Matching, scale: Normalization, solver: Solver, plan: Plan
+    ) -> Results:
+        panel, pairs = step_one_pairs(self._panel, rule, self._max_terms)
         terms = step_two_terms(panel, matching, self._max_terms)
-        beta = best_direction(pairs, scale, solver, plan.n_threads, plan.progress)
+        beta = best_direction(pairs, scale, solver, plan.n_threads, plan.progress, (PAIRS[rule],))
         gamma = best_gamma(terms, beta, matching)
         intervals = score_intervals(plan, panel, beta, gamma)
         return self._results(panel, intervals, beta, gamma)

@@ -1,12 +1,13 @@
 """Pairs of periods from a panel, and what to say when there are too many or none."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
 from twosms import _core
 from twosms._core import TermKind
 from twosms._util.typing import FloatArray, IntArray
+from twosms._util.weights import relative_weights
 from twosms.data import Panel, longest_run
 from twosms.errors import DataError
 from twosms.terms.collinearity import drop_columns, moving_columns, redundant_columns
@@ -21,6 +22,10 @@ _NEEDS = {
         5,
         "a change of outcome between two periods, two or more apart, with equal outcomes just "
         "before both and just after both",
+    ),
+    TermKind.equal_lags: (
+        3,
+        "a change of outcome between two periods with equal outcomes just before both",
     ),
     TermKind.step_two: (4, "a change of outcome whose lagged outcomes differ too"),
     TermKind.hk_score: _HK_NEEDS,
@@ -47,6 +52,23 @@ def signed_pairs(panel: Panel, kind: TermKind, limit: int) -> tuple[Panel, Rows]
     """The regressors that are kept, and the rows of an objective that matches nothing."""
     panel, terms = informative_terms(panel, kind, limit)
     return panel, Rows.of(panel.names, terms.rows, terms.weights, terms.entity)
+
+
+def step_one_pairs(panel: Panel, rule: str, limit: int) -> tuple[Panel, Rows]:
+    """Like `signed_pairs`, for the two-step estimator's argument `pairs`.
+
+    Pairs with equal lags grow with the square of a history's length. So that long histories don't
+    dominate, an individual's weight is divided by its number of periods that have a lag.
+    """
+    if rule == "paper":
+        return signed_pairs(panel, TermKind.step_one, limit)
+    panel, rows = signed_pairs(panel, TermKind.equal_lags, limit)
+    has_lag = np.append(False, np.diff(panel.period) == 1)
+    has_lag[panel.starts[:-1]] = False
+    lags = np.add.reduceat(has_lag, panel.starts[:-1], dtype=np.int64)
+    weights = rows.weights / lags[rows.entity]
+    relative = relative_weights(weights)  # three thirds must tie with two halves
+    return panel, replace(rows, weights=relative, weight_unit=float(weights.max() / relative.max()))
 
 
 def step_two_terms(panel: Panel, matching: Matching, limit: int) -> Terms:
@@ -98,9 +120,13 @@ def _why_none(panel: Panel, kind: TermKind) -> str:
         name = panel.names[int(missing.argmax())]
         message += f" with their regressors, and {name} is missing in {missing.max():.0%} of rows"
     message += "."
+    if kind == TermKind.step_one:
+        message += (
+            ' With fit(pairs="equal_lags") it uses more pairs and needs 4 periods, as do '
+            "DynamicLogit, HKLogit and HKMaxScore."
+        )
     if kind != TermKind.static_pair:
-        rivals = "DynamicLogit, HKLogit and HKMaxScore need 4 periods, and " if periods > 4 else ""
-        message += f" {rivals}StaticPanelMaxScore needs 2."
+        message += " StaticPanelMaxScore needs 2."
         if run < periods:
             message += " If the waves are evenly spaced, check time_step."
     return message

@@ -15,17 +15,19 @@ from twosms.terms.matching import Matches
 
 @dataclass(frozen=True, eq=False)
 class Rows:
-    """Rows that should each have a positive index. None is zero, and each has a positive weight."""
+    """Rows that should each have a positive index. No row is all zeros or without weight."""
 
     names: tuple[str, ...]
     values: FloatArray
     weights: FloatArray
     entity: IntArray
     n_pairs: int
-    """How many there were with the zero rows."""
+    """The number of rows before those of all zeros were left out."""
     matches: Matches | None = None
-    """If they were matched on the regressors."""
+    """How the rows were matched on the regressors, if they were."""
     warnings: tuple[TwosmsWarning, ...] = ()
+    weight_unit: float = 1.0
+    """What a weight of one counts in the objective that is reported."""
 
     @classmethod
     def of(
