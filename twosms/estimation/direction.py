@@ -79,7 +79,7 @@ def best_direction(
     """Maximises Σ w sgn(row · b). Bounds enter only if the free maximum breaks them."""
 
     def solve(constraints: FloatArray) -> Solution:
-        with closing(SearchBar(1)) as bar:
+        with closing(SearchBar(1, n_threads)) as bar:
             problem = rows.values, constraints, rows.weights[None], solver._compiled(), n_threads
             return Solution(*_core.maximize(*problem, watcher=bar.show if progress else None)[0])
 

@@ -86,7 +86,8 @@ class Plan:
             chunks = job.run(_split(method.draws, size), self.n_threads)
         else:
             chunks = _through_joblib(job, method.draws, self.n_jobs)
-        done, bar = [], Bar(self.progress, desc=method._title, total=method.draws, unit="draw")
+        threads = self.n_threads if self.n_jobs is None else None
+        done, bar = [], Bar(self.progress, threads, desc=method._title, total=method.draws, unit="draw")
         with closing(bar):
             for chunk in chunks:
                 done.append(chunk)

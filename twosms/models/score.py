@@ -53,7 +53,7 @@ class DynamicScoreModel(ScoreModel, ABC):
             normalize: True for β of unit norm, or the regressor whose coefficient is ±1.
             bounds: (low, high) for all the other coefficients; needs a name in `normalize`.
             rng: A seed or Generator for the draws. The estimates never depend on it.
-            n_threads: By default, this process's share of the cores.
+            n_threads: By default one in a pool's task, and elsewhere all that the process may use.
             n_jobs: Spread the draws over this many joblib workers, in place of threads.
             progress: Whether to show a bar when the search or the draws take over two seconds.
         """
