@@ -84,7 +84,24 @@ def test_the_logit_equals_that_of_copies_in_their_individuals_clusters():
     copies = copied(DATA, WHOLE)
     clustered = model_of(twosms.HKLogit, copies, cluster=copies["own"]).fit(bandwidth=0.8)
     weighted = fit(twosms.HKLogit, weights=WHOLE, bandwidth=0.8)
-    pd.testing.assert_frame_equal(weighted.tidy(), clustered.tidy(), rtol=1e-6)
+    np.testing.assert_allclose(weighted.params, clustered.params, rtol=1e-6)
+    np.testing.assert_allclose(weighted.std_errors, clustered.std_errors, rtol=1e-6)
+
+
+@pytest.mark.parametrize("estimator", LOGITS)
+def test_the_degrees_of_freedom_go_by_the_squared_weights(estimator):
+    """Each individual has a twin of weight 3, so the parts of the variance are 1 and 9."""
+
+    def effective_number(data, weights):
+        result = fit(
+            estimator, data, weights, **({} if estimator is LOGITS[1] else held(estimator))
+        )
+        return result._record.intervals.df + 1
+
+    twins = copied(DATA, 2)
+    weights = 1 + 2 * (twins["id"].to_numpy() % 2)
+    ratio = effective_number(twins, weights) / effective_number(DATA, None)
+    np.testing.assert_allclose(ratio, (1 + 9) ** 2 / (1 + 9**2), rtol=1e-3)
 
 
 @pytest.mark.parametrize("estimator", ALL)

@@ -37,23 +37,32 @@ def jackknife(
     """
     size = len(estimate.coef)
     bread = axes @ np.linalg.inv(total)
-    matrix, held, squares = np.zeros((size, size)), np.zeros(size), np.zeros(size)
+    matrix, sums, squares = np.zeros((size, size)), np.zeros((2, size)), np.zeros((2, size))
+    weights = units.typical_weights()
     for moments, slopes in by_unit:
-        others = total - (1 - 1e-9) * slopes  # stays regular if a unit alone has a coefficient
-        moves = np.asarray(np.linalg.solve(others, moments[:, :, None])[:, :, 0], np.float64)
-        matrix += second_moments(on_axes(moves, axes))
-        # Each unit's part of each variance, as the model expects it.
+        matrix += second_moments(on_axes(moves_without(total, moments, slopes), axes))
+        # Each unit's part of the information on each coefficient, as the model expects it.
         parts = np.abs(np.einsum("jl,ujl->uj", bread, np.einsum("jk,ukl->ujl", bread, slopes)))
         parts /= np.abs(np.einsum("jl,jl->j", bread, axes))
-        held += parts.sum(axis=0)
-        squares += (parts**2).sum(axis=0)
-    effective = held**2 / squares
+        # A sampling weight enters the information once, but the variance twice.
+        own, weights = weights[: len(parts), None], weights[len(parts) :]
+        for j, part in enumerate((parts, parts * own)):
+            sums[j] += part.sum(axis=0)
+            squares[j] += (part**2).sum(axis=0)
+    # The numbers of equal units that would spread the information, and the variance, as evenly.
+    effective, effective_in_variance = sums**2 / squares
     matrix *= 1 - 1 / units.active
     lone = np.flatnonzero(effective < LONE_UNIT)
     matrix[lone, lone] = np.inf
     warnings = (*units.warnings, *_scarcity(estimate.names, effective, units.kind))
-    df = np.maximum(effective - 1, 1.0)
+    df = np.maximum(effective_in_variance - 1, 1.0)
     return Covariance("clustered standard errors", estimate.coef, matrix, df, warnings)
+
+
+def moves_without(total: FloatArray, moments: FloatArray, slopes: FloatArray) -> FloatArray:
+    """How far the point would move back without each unit, by one Newton step."""
+    others = total - (1 - 1e-9) * slopes  # stays regular if a unit alone has a coefficient
+    return np.asarray(np.linalg.solve(others, moments[:, :, None])[:, :, 0], np.float64)
 
 
 def batches(unit: IntArray, units: Units, size: int) -> Iterator[tuple[IntArray, IntArray]]:

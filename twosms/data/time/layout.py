@@ -123,7 +123,8 @@ def _sorted_rows(ids: Labels, times: Times) -> IntArray:
 
 def _moves(ids: Labels, times: Times, rows: IntArray) -> tuple[BoolArray, Moves]:
     """Which rows are followed by one of the same individual, and the changes of time there."""
-    continues = np.diff(ids.codes[rows]) == 0
+    who = ids.codes[rows]
+    continues = who[1:] == who[:-1]
     codes, count = times.codes[rows], len(times.values)
     keys = codes[:-1] * count
     keys += codes[1:]
