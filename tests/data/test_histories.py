@@ -24,6 +24,7 @@ FORMS = {
     "blank after the event": (DATA.assign(y=DATA.y.where(EARLIER == 0)), "duration data"),
     "stray rows": (DATA[(EARLIER == 0) | (DATA.id <= 6)], "only .* y is {} .*duration data"),
     "zeros after the event": (DATA.assign(y=DATA.y * (EARLIER == 0)), "y is {} at most once"),
+    "some stay on": (ABSORBING[(EARLIER == 0) | (DATA.id <= 60)], "stays {}.*absorbing"),
     "absorbing": (ABSORBING, "stays {}.*absorbing, so there is no state dependence to estimate"),
 }
 

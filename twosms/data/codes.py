@@ -27,18 +27,15 @@ def suspected_codes(values: AnyArray) -> AnyArray:
     """
     if not values.size or not any(_is_code(end.reduce(values)) for end in (np.fmin, np.fmax)):
         return values[:0]
-    distinct, counts = np.unique(values[np.isfinite(values)], return_counts=True)
+    distinct, counts = np.unique(values, return_counts=True)
+    distinct, counts = distinct[np.isfinite(distinct)], counts[np.isfinite(distinct)]
     levels = distinct.astype(np.float64)
     low, high = _n_leading_codes(levels), len(levels) - _n_leading_codes(levels[::-1])
     # The ordinary values are levels[first:last]. The narrowest such range is tried first.
     for first, last in itertools.product(range(low, -1, -1), range(high, len(levels) + 1)):
-        if (
-            last - first > 1
-            and (first == 0 or _are_low_codes(levels[:last], counts[:last], first))
-            and (
-                last == len(levels) or _are_high_codes(levels[first:], counts[first:], last - first)
-            )
-        ):
+        if last - first < 2 or not _are_low_codes(levels[:last], counts[:last], first):
+            continue
+        if _are_high_codes(levels[first:], counts[first:], last - first):
             return np.concatenate((distinct[:first], distinct[last:]))
     return values[:0]
 
@@ -75,15 +72,19 @@ def _stand_apart(codes: FloatArray, n_rows: int, rest: FloatArray) -> bool:
 
 
 def _are_high_codes(levels: FloatArray, counts: IntArray, split: int) -> bool:
-    """Whether the levels from `split` on are codes. A 7 or an 8 is one only beside a 9."""
+    """Whether the levels from `split` on, if any, are codes. A 7 or an 8 is one only beside a 9."""
     rest, codes = levels[:split], levels[split:]
+    if not codes.size:
+        return True
     are_prices = np.mean((rest % 10 == 9) | np.isclose(rest % 1, 0.99)) > 0.5  # 199, 499, 999
     return codes[-1] >= 9 and not are_prices and _stand_apart(codes, counts[split:].sum(), rest)
 
 
 def _are_low_codes(levels: FloatArray, counts: IntArray, split: int) -> bool:
-    """Whether the levels before `split` are codes."""
+    """Whether the levels before `split`, if any, are codes."""
     codes, rest, n_rows = levels[:split], levels[split:], counts[:split].sum()
+    if not codes.size:
+        return True
     if ((codes > 0) & (codes < 96)).any():  # a natural minimum, such as 8 years of school
         return False
     if _stand_apart(-codes[::-1], n_rows, -rest[::-1]):

@@ -22,14 +22,14 @@ def check_histories(panel: Panel, *, static: bool) -> Panel:
     A static model does not estimate state dependence, so it only gets the warning.
     """
     counts = _transitions(panel)
-    for find in (_ends_history, _never_ends, _never_repeats):
-        for state in (1, 0):
-            if finding := find(panel, counts, state):
-                message, is_certain = finding
-                if is_certain and not static:
-                    raise DataError(message)
-                return panel.with_warnings(message)
-    return panel
+    patterns = (_ends_history, _never_ends, _never_repeats)
+    findings = [found for find in patterns for y in (1, 0) if (found := find(panel, counts, y))]
+    if not findings:
+        return panel
+    message, is_certain = max(findings, key=lambda finding: finding[1])
+    if is_certain and not static:
+        raise DataError(message)
+    return panel.with_warnings(message)
 
 
 Counts = list[list[int]]

@@ -123,12 +123,13 @@ def _sorted_rows(ids: Labels, times: Times) -> IntArray:
 
 def _moves(ids: Labels, times: Times, rows: IntArray) -> tuple[BoolArray, Moves]:
     """Which rows are followed by one of the same individual, and the changes of time there."""
-    who = ids.codes[rows]
+    count = len(times.values)
+    # The narrowest integers that will do are several times quicker to move and compare.
+    who = ids.codes.astype(np.min_scalar_type(len(ids.levels)))[rows]
+    when = times.codes.astype(np.min_scalar_type(count**2))[rows]
     continues = who[1:] == who[:-1]
-    codes, count = times.codes[rows], len(times.values)
-    keys = codes[:-1] * count
-    keys += codes[1:]
-    return continues, Moves(*np.divmod(np.sort(pd.unique(keys[continues])), count))
+    keys = pd.unique((when[:-1] * count + when[1:])[continues]).astype(np.int64)
+    return continues, Moves(*np.divmod(np.sort(keys), count))
 
 
 def _repeats(
