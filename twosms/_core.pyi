@@ -23,9 +23,10 @@ def use_variant(name: str, /) -> None: ...
 class TermKind(enum.Enum):
     static_pair = 0
     step_one = 1
-    step_two = 2
-    hk_score = 3
-    hk_logit = 4
+    equal_lags = 2
+    step_two = 3
+    hk_score = 4
+    hk_logit = 5
 
 class Shape(enum.Enum):
     epanechnikov = 0
@@ -140,58 +141,19 @@ class Resampling:
 
 class Step: ...
 
-def direction_step(
-    rows: FloatArray,
-    weights: FloatArray,
-    unit: IntArray,
-    walls: FloatArray,
-    start: FloatArray,
-    curvature: FloatArray | None,
-    solver: Solver,
-    /,
-) -> Step: ...
-def gamma_step(
-    knots: FloatArray,
-    weights: FloatArray,
-    unit: IntArray,
-    low: float,
-    high: float,
-    centre: float,
-    curvature: float,
-    /,
-) -> Step: ...
-def redone_direction_step(
-    rows: FloatArray,
-    weights: FloatArray,
-    unit: IntArray,
-    walls: FloatArray,
-    start: FloatArray,
-    solver: Solver,
-    plan: Resampling,
-    threads: int,
-    /,
-) -> Step: ...
-def smoothing_step(
-    rows: FloatArray, weights: FloatArray, unit: IntArray, walls: FloatArray, bandwidth: float, /
-) -> Step: ...
-def redone_gamma_step(
-    rows: FloatArray,
-    lag: FloatArray,
-    gaps: FloatArray,
-    weights: FloatArray,
-    unit: IntArray,
-    start: FloatArray,
-    kernel: Shape,
-    bandwidth: FloatArray,
-    size: FloatArray,
-    low: float,
-    high: float,
-    smoothing: float,
-    /,
-) -> Step: ...
-def logit_step(
-    rows: FloatArray, weights: FloatArray, unit: IntArray, start: FloatArray, first_step: float, /
-) -> Step: ...
+class StepBuilder:
+    """It has a method for each kind of step, which `inference.steps.Step` calls by name."""
+
+    def __init__(
+        self,
+        rows: FloatArray,
+        weights: FloatArray,
+        unit: IntArray,
+        plan: Resampling,
+        threads: int,
+        /,
+    ) -> None: ...
+
 def run_draws(
     steps: Sequence[Step], plan: Resampling, first: int, count: int, threads: int, /
 ) -> FloatArray:

@@ -2,6 +2,8 @@ import numpy as np
 import pytest
 from results.handmade import logit, result, with_lag_draws
 
+import twosms
+
 maketables = pytest.importorskip("maketables")
 
 
@@ -35,9 +37,28 @@ def test_the_normalised_coefficient_earns_no_stars():
     assert "*" not in cells([result().renormalize("price")]).loc["price"].item()
 
 
-def test_an_infinite_interval_is_shown():
-    table = cells([with_lag_draws([1.0, np.inf] * 50)], coef_fmt="[ci95l:.1f, ci95u:.1f]")
-    assert table.loc["buy.L1"].item() == "[1.0, inf]"
+@pytest.mark.parametrize(
+    ("form", "cell"),
+    [("[ci95l:.1f, ci95u:.1f]", "[1.0, inf]"), ("[ci95l, ci95u]", "[1, inf]"), ("ci90u:d", "inf")],
+)
+def test_an_infinite_interval_is_shown(form, cell):
+    assert cells([with_lag_draws([1.0, np.inf] * 50)], coef_fmt=form).loc["buy.L1"].item() == cell
+
+
+def test_t_is_the_statistic_behind_the_p_value():
+    table = cells([logit(), logit().renormalize(True), result()], coef_fmt="t:.2f")
+    assert table.loc["income"].tolist() == ["15.00", "15.00", "-"]
+
+
+@pytest.mark.parametrize("order", [1, -1])
+def test_statistics_keep_their_labels_beside_another_packages_model(order):
+    from statsmodels.formula.api import ols
+
+    other = ols("union ~ married", twosms.datasets.load_union()).fit()
+    table = cells([other, result()][::order])
+    assert table.loc["Individuals"].tolist() == ["-", "2,500"][::order]
+    assert table.loc["Pairs of periods"].tolist() == ["-", "350"][::order]
+    assert not [label for label in table.index if "_" in label]
 
 
 def test_names_stay_text():

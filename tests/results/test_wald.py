@@ -39,6 +39,8 @@ def test_the_covariance_is_labelled_and_is_a_copy(result):
         (["x1 == 2", "`y.L1` = 1"], [[1, 0, 0], [0, 0, 1]], [2, 1]),
         ("x1 = x2 = 1e-1", [[1, 0, 0], [0, 1, 0]], [0.1, 0.1]),
         ("-x1/2 = -(x2 + 1) * -3", [[-0.5, -3, 0]], [3]),
+        ("x1 / -2 = x2", [[-0.5, -1, 0]], [0]),
+        ("x1 / -2 * 4 = - -x2 / +(1 - 3)", [[-2, 0.5, 0]], [0]),
         ("x1 = 2, x2 = -1, x1 + x2 = 1", [[1, 0, 0], [0, 1, 0]], [2, -1]),
     ],
 )
@@ -77,6 +79,8 @@ def test_names_with_operators_and_regressors_in_any_units():
     [
         ("x11 = 0", "no coefficient named 'x11'. Did you mean 'x1'"),
         ("x1 * x2 = 0", "not a list of linear restrictions"),
+        ("x1 ** 2 = 1", "not a list of linear restrictions"),
+        ("1 / x1 = 1", "not a list of linear restrictions"),
         ("x1 > 0", "not a list of linear restrictions"),
         ("x1 =", "not a list of linear restrictions"),
         ("x1 / 0 = 1", "not a list of linear restrictions"),

@@ -53,14 +53,14 @@ def count_transitions(panel: Panel) -> Transitions:
     neighbours[panel.starts[1:-1] - 1] = False
     moves = [neighbours & (y[:-1] == last) & (y[1:] == this) for last in (0, 1) for this in (0, 1)]
     totals = counts = np.reshape([np.count_nonzero(move) for move in moves], (2, 2))
-    if panel.weights is not None:
-        weights = panel.weights.repeat(panel.lengths)[1:]
+    if weighted := panel.weights is not None and bool(np.ptp(panel.weights)):
+        weights = panel.individual_weights.repeat(panel.lengths)[1:]
         totals = np.reshape([weights[move].sum() for move in moves], (2, 2))
     always = np.bincount(panel.y[panel.starts[:-1][~panel.switchers]], minlength=2)
     return Transitions(
         counts=tuple(map(tuple, counts.tolist())),
         ones=tuple(one / (zero + one) if zero + one else math.nan for zero, one in totals.tolist()),
-        weighted=panel.weights is not None,
+        weighted=weighted,
         always=(int(always[0]), int(always[1])),
         individuals=panel.n_entities,
     )

@@ -98,7 +98,7 @@ class Model:
         )
 
     def _with_user_weights(self, profiles: FloatArray) -> FloatArray:
-        return profiles * np.array([[1.0], [self._weight_unit]])
+        return np.asarray(profiles * np.array([[1.0], [self._weight_unit]]))
 
 
 class PanelModel(Model):

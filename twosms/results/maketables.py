@@ -4,9 +4,13 @@ There is no `bse`, here or on Results: maketables would take the result for one 
 swap in normal intervals.
 """
 
+from typing import Any
+
 import numpy as np
 import pandas as pd
 
+from twosms._util.typing import FloatArray
+from twosms.inference.covariance import Covariance
 from twosms.results.record import Record
 from twosms.tables import latex
 
@@ -20,6 +24,13 @@ _LABELS = {
     "estimator": "Estimator",
     "se_type": "Intervals",
 }
+
+
+class _OpenEnd(float):
+    """An infinity that survives `round`, which maketables calls on a number without a format."""
+
+    def __round__(self, ndigits: Any = None) -> Any:
+        return self
 
 
 class MaketablesPlugin:
@@ -40,18 +51,25 @@ class MaketablesPlugin:
     @property
     def __maketables_coef_table__(self) -> pd.DataFrame:
         record = self._record
-        values = np.column_stack([record.table(0.95), record.ends(0.90)])
+        values = np.column_stack([record.table(0.95), record.ends(0.90), _t_statistics(record)])
         values[record.fixed(0.95), 1:] = np.nan  # a normalisation earns no stars
         values[np.isinf(values[:, 1]), 1] = np.nan
-        columns = ["b", "se", "p", "ci95l", "ci95u", "ci90l", "ci90u"]
-        return pd.DataFrame(values, pd.Index(record.names, name="Coefficient"), columns)
+        columns = ["b", "se", "p", "ci95l", "ci95u", "ci90l", "ci90u", "t"]
+        table = pd.DataFrame(values, pd.Index(record.names, name="Coefficient"), columns)
+        for name in [name for name in columns if np.isinf(table[name]).any()]:
+            ends = [_OpenEnd(end) if np.isinf(end) else end for end in table[name]]
+            table[name] = pd.Series(ends, table.index, dtype=object)
+        return table
 
     def __maketables_stat__(self, key: str) -> object:
+        """A statistic answers to its key, and to its label."""
         record, matches = self._record, self._record.matches
+        key = {label: own for own, label in self.__maketables_stat_labels__.items()}.get(key, key)
         return {
             "N": record.nobs,
             "n_entities": record.n_entities if record.is_panel else None,
             "n_pairs": record.n_pairs if record.is_panel and record.n_pairs else None,
+            "ll": record.loglik,
             **{fact.key: fact.value for fact in record.facts},
             "n_matched": matches and matches.n_matched,
             "n_clusters": record.n_clusters,
@@ -76,9 +94,20 @@ class MaketablesPlugin:
 
     @property
     def __maketables_stat_labels__(self) -> dict[str, str]:
-        return dict(_LABELS)
+        return _LABELS | {fact.key: fact.label for fact in self._record.facts}
 
     @property
     def __maketables_default_stat_keys__(self) -> list[str]:
-        terms = "n_pairs" if self._record.n_pairs else "n_blocks"
-        return ["N", "n_entities", terms] if self._record.is_panel else ["N"]
+        """Labels serve as keys, because maketables asks only a table's first model for labels."""
+        record = self._record
+        keys = ["n_entities", "n_pairs", "n_blocks"]
+        own = [_LABELS[key] for key in keys if self.__maketables_stat__(key)]
+        return ["N", *own] if record.loglik is None else ["N", *own, "ll"]
+
+
+def _t_statistics(record: Record) -> FloatArray:
+    """Those behind the p-values. Percentiles of draws have none."""
+    if not isinstance(known := record.intervals, Covariance):
+        return np.full(len(record.names), np.nan)
+    with np.errstate(divide="ignore", invalid="ignore"):
+        return known.estimate / np.sqrt(known.matrix.diagonal())

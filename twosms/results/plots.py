@@ -11,7 +11,7 @@ import numpy as np
 from twosms._util.checks import one_of, suggest
 from twosms._util.typing import FloatArray, IntArray
 from twosms.errors import OptionError, TwosmsError
-from twosms.results.record import Record
+from twosms.results.record import PROBABILITY, Record
 from twosms.tables.parts import level_name
 from twosms.tables.text import plain
 
@@ -121,7 +121,7 @@ def _estimates(ax: Axes, record: Record, shown: list[int], level: float) -> Axes
     ]
     ax.set_yticks(places, names, parse_math=False)
     ax.set_ylim(len(shown) - 0.5, -0.5)
-    ax.set_xlabel("Estimate")
+    ax.set_xlabel("Change in probability" if record.own_scale == PROBABILITY else "Estimate")
     _legend(ax, room=max(0.16, 0.8 / len(shown)))
     return ax
 

@@ -130,6 +130,11 @@ class Record:
             )
         return intervals
 
+    @property
+    def finest_pvalue(self) -> float:
+        """B draws cannot tell apart p-values below 2 / (B + 1)."""
+        return 2 / (len(self.draws) + 1) if isinstance(self.intervals, Draws) else 0.0
+
     def table(self, level: float) -> FloatArray:
         """One row a coefficient: the estimate, standard error, p-value, lower end and upper."""
         if (known := self.intervals) is None:
@@ -161,12 +166,17 @@ class Record:
             )
         if normalize is not False and self.own_scale == PROBABILITY:
             raise OptionError("Average effects are changes in probability, and keep that scale.")
-        new = Normalization.of(self.regressors, normalize, own_scale=old.on is False)
-        if new.on == old.on:
+        return self.on_scale(
+            Normalization.of(self.regressors, normalize, own_scale=old.on is False)
+        )
+
+    def on_scale(self, new: Normalization) -> "Record":
+        old = self.normalization
+        if (new.on, new.shared) == (old.on, old.shared):
             return self
         if (size := float(new.size(self.estimate))) == 0:
             raise OptionError(
-                f"The estimate is zero where normalize={normalize!r} would divide by it. "
+                f"The estimate is zero where normalize={new.on!r} would divide by it. "
                 "Normalise on a regressor whose coefficient is clearly not zero."
             )
         estimate, intervals = new.apply(self.estimate), self.intervals

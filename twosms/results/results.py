@@ -11,7 +11,7 @@ import pandas as pd
 from twosms._util.typing import FloatArray
 from twosms.diagnostics.report import Diagnostics
 from twosms.results import plots, storage, wald
-from twosms.results.effects import effects_record
+from twosms.results.effects import OFFERED_BY, effects_record
 from twosms.results.maketables import MaketablesPlugin
 from twosms.results.record import Record, checked_level
 from twosms.results.summary import summarize
@@ -24,6 +24,22 @@ if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
     from twosms.results.plots import ManyAxes
+
+_NO_PREDICTIONS = (
+    "A prediction needs each individual's own effect, which these estimators remove or integrate "
+    "out, and a result holds none of the data. For mean changes in probability, use "
+    f"average_effects(), which {OFFERED_BY} have. For the index, multiply x by params."
+)
+_NOT_OFFERED = {
+    "predict": _NO_PREDICTIONS,
+    "fittedvalues": _NO_PREDICTIONS,
+    "get_margeff": (
+        f"Use average_effects(), which {OFFERED_BY} have. An effect at given values would need the "
+        "individual's own effect, and the score estimators assume no law that gives probabilities."
+    ),
+    "bse": "Use std_errors, and conf_int() for intervals: not every estimator has a normal limit.",
+    "llf": "Use loglik, which RandomEffectsProbit has.",
+}
 
 
 class Results(MaketablesPlugin):
@@ -220,6 +236,13 @@ class Results(MaketablesPlugin):
 
     def _repr_html_(self) -> str:
         return self.summary().as_html()
+
+    if not TYPE_CHECKING:  # so that a type checker still finds a misspelt name
+
+        def __getattr__(self, name: str) -> object:
+            if name in _NOT_OFFERED:
+                raise AttributeError(f"Results have no {name}. {_NOT_OFFERED[name]}")
+            return object.__getattribute__(self, name)
 
     def __getstate__(self) -> dict[str, Any]:
         return storage.store(self._record)

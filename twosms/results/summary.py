@@ -1,7 +1,7 @@
 """What the summary of one fit says."""
 
 import math
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 
 import numpy as np
 
@@ -36,7 +36,7 @@ def summarize(record: Record, level: float) -> Summary:
         remarks += [
             f"{gap} See average_effects()." for gap in beside_raw_gap(record, record.effects)
         ]
-    remarks += [*on_intervals(record, level), *_reading_guide(record)]
+    remarks += [*on_intervals(record, level, {n: n for n in record.names}), *_reading_guide(record)]
     return Summary(
         f"{record.estimator}: {record.outcome}",
         [
@@ -59,10 +59,15 @@ def warnings(record: Record, level: float) -> list[str]:
     return found
 
 
-def on_intervals(record: Record, level: float) -> Iterator[str]:
-    """What those that show only a sign say, and how the draws departed from their method."""
-    interval, unsettled = f"{level_name(level)} interval", []
-    for name, (lower, upper) in zip(record.names, record.ends(level), strict=True):
+def on_intervals(record: Record, level: float, texts: Mapping[str, str]) -> Iterator[str]:
+    """What those that show only a sign say, and how the draws departed from their method.
+
+    `texts` has the coefficients that the table shows, each with the text that stands for it.
+    """
+    interval, unsettled, bounds = f"{level_name(level)} interval", [], record.ends(level)
+    shown = {j: texts[name] for j, name in enumerate(record.names) if name in texts}
+    for j, name in shown.items():
+        lower, upper = bounds[j]
         if lower > 0 and upper == math.inf:
             limit = f", and at least {number(lower)}" if lower < upper else ""
             yield f"{name} is positive{limit}. {_SIGN_ONLY}: the {interval} has no upper end."
@@ -77,8 +82,9 @@ def on_intervals(record: Record, level: float) -> Iterator[str]:
             f"{interval} includes zero and is open."
         )
     if record.normalization.on is True and record.normalization.fixed is None:
-        for name, (lower, upper) in zip(record.regressors, record.ends(level), strict=False):
-            if lower > _WHOLE_NORM or upper < -_WHOLE_NORM:
+        for j in record.normalization.basis:
+            if bounds[j, 0] > _WHOLE_NORM or bounds[j, 1] < -_WHOLE_NORM:
+                name = shown.get(j, record.names[j])
                 yield (
                     f"{name} makes up nearly all of the unit norm, so its interval shows only its "
                     "sign, and the other coefficients are in effect ratios to it."
@@ -91,6 +97,8 @@ def on_normalization(record: Record) -> str:
     on = record.normalization.on
     if isinstance(on, str):
         return f"the coefficient on {on} has size one"
+    if shared := record.normalization.shared:
+        return f"the coefficients of the shared regressors, {listing(shared)}, have unit norm"
     return "the regressors' coefficients have unit norm" if on else "none"
 
 
@@ -164,9 +172,7 @@ def _coefficients(record: Record, level: float) -> Table:
 
 
 def _pvalue(record: Record, value: float) -> Numeral:
-    """B draws cannot tell apart p-values below 2 / (B + 1)."""
-    finest = max(0.001, 2 / (len(record.draws) + 1) if isinstance(record.intervals, Draws) else 0)
-    return pvalue(value, finest)
+    return pvalue(value, max(0.001, record.finest_pvalue))
 
 
 def _state_dependence(record: Record) -> Iterator[str]:

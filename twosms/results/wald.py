@@ -1,18 +1,16 @@
 """Wald tests of linear restrictions, for estimates with a normal limit."""
 
-import re
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
 import numpy as np
 import pandas as pd
 
-from twosms._util.checks import suggest
 from twosms._util.typing import FloatArray
 from twosms.errors import OptionError
 from twosms.inference.covariance import Covariance
+from twosms.results.restrictions import parse_restrictions
 
-_NUMBER = r"(?:\d+\.?\d*|\.\d+)(?:[eE][-+]?\d+)?"
 _ZERO = 1e-10
 """An eigenvalue of a correlation matrix that is zero but for rounding."""
 _SINGULAR = (
@@ -26,7 +24,7 @@ class WaldTest:
     """What `Results.wald_test` returns."""
 
     statistic: float
-    """(Rb − q)' (R cov R')⁻¹ (Rb − q), on the logit's own scale. It is χ² in large samples."""
+    """(Rb − q)' (R cov R')⁻¹ (Rb − q), on the model's own scale. It is χ² in large samples."""
     df: int
     """The number of independent restrictions."""
     pvalue: float
@@ -63,12 +61,23 @@ def wald_test(
         np.linalg.eigvalsh(variance / np.outer(sizes, sizes))[0] < _ZERO
     ):
         raise OptionError(_SINGULAR)
+    if (bias := np.broadcast_to(covariance.bias, involved.shape)[involved]).any():
+        gap = _least_gap(gap, matrix * bias, variance)
     statistic = float(gap / sizes @ np.linalg.solve(variance / np.outer(sizes, sizes), gap / sizes))
     count = len(matrix)
     freedom = 1 / max(float(np.mean(1 / covariance.freedom[involved])), 1e-9)
     left = max(freedom - count + 1, 1.0)
     ratio = statistic / count * left / (left + count - 1)
     return WaldTest(statistic, count, float(fdtrc(count, left, ratio)))
+
+
+def _least_gap(gap: FloatArray, moves: FloatArray, variance: FloatArray) -> FloatArray:
+    """The gap under the most favourable biases. A column of `moves` is one at its bound."""
+    from scipy.optimize import lsq_linear
+
+    whiten = np.linalg.inv(np.linalg.cholesky(variance))
+    shares = lsq_linear(whiten @ moves, whiten @ gap, (-1, 1), method="bvls").x
+    return np.asarray(gap - moves @ shares)
 
 
 def read(
@@ -81,7 +90,7 @@ def read(
         raise OptionError(
             f"Write the restrictions as text, such as '{names[-1]} = 0', and not as {text!r}."
         )
-    matrix, values = _parse(text, names)
+    matrix, values = parse_restrictions(text, names)
     if not matrix.any(axis=1).all():
         raise OptionError(
             f"Each restriction must involve a coefficient, and one in {text!r} does not."
@@ -103,34 +112,3 @@ def _standardized(matrix: FloatArray, covariance: Covariance) -> tuple[FloatArra
     rows = matrix * np.where(errors > 0, errors, 1)
     sizes = np.abs(rows).max(axis=1)
     return rows / sizes[:, None], sizes
-
-
-def _parse(text: str, names: Sequence[str]) -> tuple[FloatArray, FloatArray]:
-    """Names such as "y.L1:g[T.b]" hold operators, so formulaic sees plain ones in their place."""
-    from formulaic.utils.constraints import LinearConstraints
-
-    known = "|".join(map(re.escape, sorted(names, key=len, reverse=True)))
-    tokens = (
-        rf"`?(?P<name>{known})`?(?![\w.:\[(])|(?P<number>{_NUMBER})"
-        r"|==?|[-+*/,()]|(?P<other>\w[^\s=,+*/-]*)"
-    )
-
-    def plain(token: re.Match[str]) -> str:
-        if word := token["other"]:
-            raise OptionError(f"There is no coefficient named {word!r}. {suggest(word, names)}")
-        if token["name"]:
-            return f" b{names.index(token['name'])} "
-        return np.format_float_positional(float(token[0])) if token["number"] else token[0][0]
-
-    simple = re.sub(tokens, plain, text)
-    simple = re.sub(r"(^|[=,(*+-])\s*-", r"\1 (0 - 1) *", simple)  # formulaic misreads "a * -1"
-    # "a = b = 0" is a chain of restrictions.
-    chains = (part.split("=") if "=" in part else [part, "0"] for part in simple.split(","))
-    pairs = [f"({side}) - ({chain[-1]})" for chain in chains for side in chain[:-1]]
-    try:
-        found = LinearConstraints.from_spec(pairs, [f"b{j}" for j in range(len(names))])
-    except Exception:  # formulaic raises errors of many kinds for what it cannot read
-        raise OptionError(
-            f"{text!r} is not a list of linear restrictions, such as 'a = b, 2 * c + d = 1'."
-        ) from None
-    return np.asarray(found.constraint_matrix, float), np.asarray(found.constraint_values, float)

@@ -58,6 +58,7 @@ def _row(row: Row) -> str:
 def _mathematics(numeral: str) -> str:
     text = re.sub(r"e([+-]\d+)", lambda match: rf"\times10^{{{int(match[1])}}}", numeral)
     text = re.sub(r",(?=\d)", "{,}", text).replace("inf", r"\infty").replace("%", r"\%")
+    text = re.sub(r"\*+$", r"^{\g<0>}", text).replace("}^{*", "}{}^{*")  # stars, also after a power
     return f"${text}$" if text else ""
 
 

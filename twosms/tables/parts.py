@@ -40,27 +40,27 @@ class Remarks:
 Part = Table | Remarks
 
 
-def number(value: float) -> Numeral:
-    """Three significant digits or more, whatever the units."""
+def number(value: float, digits: int | None = None) -> Numeral:
+    """With these decimal places, or else three significant digits or more, whatever the units."""
+    if digits is not None:
+        return decimal(value, digits)
     if value != 0 and not 0.01 <= abs(value) < 1e5:
         return Numeral(f"{value:.2e}")
     return Numeral(f"{value + 0.0:.4f}" if abs(value) < 100 else f"{value:.1f}")
 
 
-def ends(lower: float, upper: float) -> list[Numeral]:
-    """An end that only just keeps its sign beside the other is shown as a zero with that sign."""
+def ends(lower: float, upper: float, digits: int | None = None) -> list[Numeral]:
+    """An end that vanishes beside the other is shown as zero."""
     return [
-        Numeral("-0.0000" if end < 0 else "0.0000")
-        if abs(end) < 1e-6 * abs(other) < math.inf
-        else number(end)
+        number(0.0 if abs(end) < 1e-6 * abs(other) < math.inf else end, digits)
         for end, other in ((lower, upper), (upper, lower))
     ]
 
 
-def interval(lower: float, upper: float) -> Numeral:
+def interval(lower: float, upper: float, digits: int | None = None) -> Numeral:
     """An infinite end is an open one."""
     opening, closing = "(" if math.isinf(lower) else "[", ")" if math.isinf(upper) else "]"
-    return Numeral(f"{opening}{', '.join(ends(lower, upper))}{closing}")
+    return Numeral(f"{opening}{', '.join(ends(lower, upper, digits))}{closing}")
 
 
 def decimal(value: float, digits: int = 2) -> Numeral:
