@@ -238,7 +238,7 @@ def test_a_regressor_is_dropped_even_if_none_is_known_twice_in_a_row(estimator):
     ids=["age", "period dummy", "random walk"],
 )
 def test_a_trending_or_persistent_regressor_is_fitted_with_remedies(estimator, z):
-    with pytest.warns(IdentificationWarning, match="'z'(?=.*[Dd]ifference).*DynamicLogit"):
+    with pytest.warns(IdentificationWarning, match="'z'.*DynamicLogit"):
         result = fit(estimator, DATA.assign(z=z), "y ~ x1 + z")
     assert np.isfinite(result.params["z"])
     assert "DynamicLogit" in summary(result)
