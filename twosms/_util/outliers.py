@@ -38,6 +38,3 @@ def _shrinkage(values: FloatArray) -> FloatArray | float:
         return 1.0
     share = limit / np.maximum(sizes, limit)
     return np.asarray(share * np.maximum(share, 1 / EXTREME))
-
-
-tamed, tamed_rows = clipped, clipped_rows

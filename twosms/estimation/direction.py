@@ -54,10 +54,13 @@ class Direction(Maximum):
         scale, values = self.normalization, self.rows.values
         agreement = np.sign(values) * np.sign(self.index)[:, None]
         ways = (agreement.min(axis=0) >= 0).astype(float) - (agreement.max(axis=0) <= 0)
+        if len(ways) == 1:  # a lone coefficient is only a sign
+            return {}
         return {
             j: way
             for j, way in enumerate(ways.tolist())
-            if way and j != scale.fixed and np.isinf(scale.limits[way > 0])
+            if way
+            and not np.isfinite(scale.limits if j == scale.pinned else scale.limits[way > 0]).any()
         }
 
     def profiles(self) -> FloatArray:

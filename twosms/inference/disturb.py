@@ -1,6 +1,8 @@
 """The bootstraps that have a theorem for cube-root estimators. They disturb each step's objective
 on its own: step 2 keeps the index and the kernel weights that the estimate gave it."""
 
+from dataclasses import replace
+
 import numpy as np
 
 from twosms._util.typing import FloatArray
@@ -10,6 +12,7 @@ from twosms.inference.bootstrap import Bootstrap, Weighting
 from twosms.inference.curvature import certain_rows, direction_curvature, gamma_curvature
 from twosms.inference.draws import Draws
 from twosms.inference.plan import Plan
+from twosms.inference.scaling import normalized, open_unbounded, unnormalized
 from twosms.inference.steps import Step
 from twosms.inference.units import Units
 
@@ -40,8 +43,10 @@ def reshaped_draws(
             for curvature, step in zip(curvatures, steps, strict=True)
         ]
     )
-    values[:, len(beta.coef) :] *= beta.whitened_scale
-    values = open_unbounded(_on_reported_scale(values, beta), beta, gamma)
+    k = len(beta.coef)
+    values[:, :k] = rows.unwhiten(values[:, :k])
+    values[:, k:] *= beta.whitened_scale
+    draws = normalized(method._title, open_unbounded(values, beta, gamma), beta)
 
     subjects = ["the coefficients"] if gamma is None else ["beta", "gamma"]
     flat = [
@@ -50,14 +55,14 @@ def reshaped_draws(
         if curvature is None
     ]
     if not flat:
-        return Draws(method._title, values)
+        return draws
     which = " and ".join(flat)
     warning = (
         f"The score may be flat around the estimate of {which}, and the reshaped bootstrap needs "
         "a curvature. Tempered draws stand in for it there. They range widely, and no theorem "
         'covers them. inference="auto" needs no curvature.'
     )
-    return Draws(f"{method._title}, tempered for {which}", values, warnings=(warning,))
+    return replace(draws, method=f"{method._title}, tempered for {which}", warnings=(warning,))
 
 
 def reflected_draws(
@@ -70,44 +75,26 @@ def reflected_draws(
         steps.append(_gamma_step(units, beta, gamma, None))
         estimate = np.append(estimate, gamma.value)
     values = plan.draw(method, method._weighting(units.count), units, steps)
-    values[:, :k] = _on_reported_scale(values[:, :k], beta)
+    values[:, :k] = beta.normalization.apply(beta.rows.unwhiten(values[:, :k]))
     values = open_unbounded(method._rescale(values, estimate, units.count), beta, gamma)
+    # Reflected draws leave the unit sphere and the bounds. Only an infinite norm is divided out.
+    draws = unnormalized(method._title, values * beta.whitened_scale, beta)
+    infinite = np.isinf(values[:, beta.normalization.basis]).any(axis=1, keepdims=True)
+    draws = replace(
+        draws, values=np.where(infinite, draws.scaled(beta.normalization).values, values)
+    )
     if (j := beta.normalization.fixed) is not None:  # no reflected ±1 has the other sign
         note = (
             f"The {method._title} takes the sign of the coefficient on {beta.names[j]} as known. "
             'Check it with inference="auto".'
         )
-        return Draws(method._title, values, notes=(note,))
+        return replace(draws, notes=(note,))
     warning = (
         f"With coefficients of unit norm, the 95% intervals of the {method._title} miss the truth "
         'in about a quarter of simulated samples. Use inference="auto", or name a regressor in '
         "normalize."
     )
-    return Draws(method._title, values, warnings=(warning,))
-
-
-def open_unbounded(draws: FloatArray, beta: Direction, gamma: Gamma | None) -> FloatArray:
-    """Sends every other draw to the far end of any direction in which the estimate could move
-    for ever. No resampling of these terms can show how far the truth lies that way."""
-    scale = beta.normalization
-    for turn, (j, way) in enumerate(beta.unbounded.items()):
-        moved = draws[2 * turn :: 2 * len(beta.unbounded)]
-        if scale.pinned is None and j < len(scale.regressors):
-            moved[:] = way * np.eye(draws.shape[1])[j]
-        else:
-            moved[:, j] = way * np.inf
-    if gamma is not None and gamma.unbounded:
-        draws[::2, -1] = gamma.unbounded * np.inf
-    return draws
-
-
-def _on_reported_scale(draws: FloatArray, beta: Direction) -> FloatArray:
-    """Divides each whitened draw, γ included, by the size of its own β."""
-    k, scale = len(beta.coef), beta.normalization
-    draws[:, :k] = beta.rows.unwhiten(draws[:, :k])
-    draws = scale.apply(draws)
-    draws[:, k:] = np.clip(draws[:, k:], *scale.limits)
-    return draws
+    return replace(draws, warnings=(warning,))
 
 
 def _direction_step(units: Units, beta: Direction, curvature: Curvature) -> Step:

@@ -87,7 +87,8 @@ class Plan:
         else:
             chunks = _through_joblib(job, method.draws, self.n_jobs)
         threads = self.n_threads if self.n_jobs is None else None
-        done, bar = [], Bar(self.progress, threads, desc=method._title, total=method.draws, unit="draw")
+        bar = Bar(self.progress, threads, desc=method._title, total=method.draws, unit="draw")
+        done = []
         with closing(bar):
             for chunk in chunks:
                 done.append(chunk)

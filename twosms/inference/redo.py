@@ -12,9 +12,9 @@ from twosms._util.weights import effective_size
 from twosms.estimation.direction import Direction
 from twosms.estimation.gamma import Gamma
 from twosms.inference.bootstrap import Bootstrap, Weighting
-from twosms.inference.disturb import open_unbounded
 from twosms.inference.draws import Draws
 from twosms.inference.plan import Plan
+from twosms.inference.scaling import normalized, open_unbounded
 from twosms.inference.steps import Step
 from twosms.inference.units import Units
 
@@ -41,12 +41,9 @@ def redone_draws(
     size, notes = _picks(units, beta, gamma)
     values = plan.draw(method, Weighting(size), units, steps)
     values[:, :k] = rows.unwhiten(values[:, :k])
-    draws = Draws(method._title, values, notes=notes).scaled(beta.normalization)
-    values = draws.values
-    free = np.arange(values.shape[1]) != beta.normalization.pinned
-    values[:, free] = np.clip(values[:, free], *beta.normalization.limits)  # against rounding
-    # Newton's method stops somewhere along a direction without an end.
-    return replace(draws, values=open_unbounded(values, beta, None)) if smoothed else draws
+    if smoothed:  # Newton's method stops somewhere along a direction without an end
+        values = open_unbounded(values, beta, None)
+    return replace(normalized(method._title, values, beta), notes=notes)
 
 
 def _second_step(units: Units, beta: Direction, gamma: Gamma) -> Step:

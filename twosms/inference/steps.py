@@ -32,7 +32,7 @@ class Step:
         return step
 
 
-def LogitStep(  # noqa: N802
+def LogitStep(
     rows: FloatArray, weights: FloatArray, unit: IntArray, start: FloatArray, first_step: float
 ) -> Step:
     return Step("logit", rows, weights, unit, start=start, first_step=first_step)
