@@ -126,7 +126,7 @@ void bind_draws(py::module_& module) {
     py::class_<Resampling>(module, "Resampling")
         .def(py::init<uint64_t, size_t, size_t, size_t, double, double>())
         .def("unit_weights",
-             [](const Resampling& plan, size_t draw) { return to_numpy(plan.unit_weights(draw)); });
+             [](const Resampling& plan, size_t draw) { return to_numpy(Resampler(plan)(draw)); });
     const py::class_<BoundStep> step(module, "Step");
     py::class_<StepBuilder>(module, "StepBuilder")
         .def(py::init<Array, Array, Units, Resampling, size_t>())

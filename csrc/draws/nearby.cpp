@@ -43,12 +43,14 @@ NearbySearch::NearbySearch(MatrixView rows, Membership terms, MatrixView constra
 
     std::vector<size_t> every_constraint(constraints.rows);
     for (size_t i = 0; i < constraints.rows; ++i) every_constraint[i] = i;
+    Vector margins = times(rows, start);  // the sine of the angle at which each row changes sign
+    for (size_t i = 0; i < rows.rows; ++i) margins[i] = std::abs(margins[i]) / norm(rows[i]);
     for (double sine = pilot_reach(plan, runner); caps_.size() < kMostCaps; sine *= kGrowth) {
         std::vector<size_t> near;
         Vector weights;
         std::vector<int64_t> unit;
         for (size_t i = 0; i < rows.rows; ++i) {
-            if (std::abs(dot(rows[i], start)) > sine * norm(rows[i])) continue;
+            if (margins[i] > sine) continue;
             near.push_back(i);
             weights.push_back(terms.weights[i]);
             unit.push_back(terms.unit[i]);
@@ -66,10 +68,11 @@ NearbySearch::NearbySearch(MatrixView rows, Membership terms, MatrixView constra
 double NearbySearch::pilot_reach(Resampling plan, const Runner& runner) const {
     plan.seed = 0;
     plan.size = std::max<size_t>(1, plan.size / kPilotShrink);
+    const Resampler resample(plan);
     Vector sines(kPilots);
     const Runner serial = runner.serial();
     runner.for_each(kPilots, [&](size_t n) {
-        const Vector weights = terms_.reweighted(plan.unit_weights(n));
+        const Vector weights = terms_.reweighted(resample(n));
         sines[n] = sine_between(everywhere_(weights, n, serial), start_);
     });
     return std::max(1e-4, std::ranges::max(sines));

@@ -16,8 +16,19 @@ struct Resampling {
     size_t size;
     double offset;
     double scale;
+};
 
-    [[nodiscard]] Vector unit_weights(size_t draw) const;
+/// Gives the active units their weights in any draw.
+class Resampler {
+  public:
+    explicit Resampler(const Resampling& plan);
+
+    [[nodiscard]] Vector operator()(size_t draw) const;
+
+  private:
+    Resampling plan_;
+    size_t fewest_;      // picks among the active units
+    Vector cumulative_;  // proportional to the chance of at most fewest_, fewest_ + 1, ... of them
 };
 
 /// Terms as a bootstrap sees them: each has a weight of its own, and belongs to an active unit.

@@ -1,6 +1,7 @@
 // Step 2, redone at a draw's own direction.
 #pragma once
 
+#include "draws/knots.hpp"
 #include "draws/resampling.hpp"
 #include "smooth/gamma.hpp"
 
@@ -33,21 +34,16 @@ class GammaSearch {
     double operator()(Values unit_weights, Values b, size_t draw, const Runner& runner) const;
 
   private:
-    /// The terms that match and were picked. Each counts weight * sgn(r - knot).
-    struct Matches {
-        Vector knots;
-        Vector weights;
-    };
-
-    [[nodiscard]] Matches match(Values unit_weights, Values b) const;
-    [[nodiscard]] Interval smoothed(const Matches& matches, Interval best, Interval range,
+    /// The terms that match and were picked.
+    [[nodiscard]] Knots match(Values unit_weights, Values b) const;
+    [[nodiscard]] Interval smoothed(const Knots& matches, Interval best, Interval range,
                                     const Runner& runner) const;
 
     SecondStep step_;
     Vector estimate_;
     Vector distances_;
-    Matrix gaps_;
-    Matrix knots_;  // times b
+    Matrix gaps_;   // by column, like the knots
+    Matrix knots_;  // a term's knot is its product with b
     Vector weights_;
     std::vector<uint32_t> unit_;
 };

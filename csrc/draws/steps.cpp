@@ -60,9 +60,10 @@ Step gamma_step(Values knots, Membership terms, Interval range, double centre, d
 Matrix run_draws(std::span<const Step> steps, const Resampling& plan, size_t first, size_t count,
                  const Runner& runner) {
     std::vector<Vector> draws(count);
+    const Resampler resample(plan);
     const Runner serial = runner.serial();
     runner.for_each(count, [&](size_t n) {
-        const Vector units = plan.unit_weights(first + n);
+        const Vector units = resample(first + n);
         for (const Step& step : steps) step(units, first + n, serial, draws[n]);
     });
     Matrix result(0, count > 0 ? draws[0].size() : 0);
