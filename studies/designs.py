@@ -48,6 +48,14 @@ def trending_regressors(rng: Generator, shape: Shape) -> Array:
     return x
 
 
+def persistent_regressors(rng: Generator, shape: Shape) -> Array:
+    """Those of design 1, with an autocorrelation of 0.9 in x1 alone."""
+    x = np.array(paper_design(1).regressors(rng, shape))
+    for t in range(1, shape[1]):
+        x[:, t, 0] = 0.9 * x[:, t - 1, 0] + math.sqrt(1 - 0.9**2) * x[:, t, 0]
+    return x
+
+
 def regressors_with_levels(rng: Generator, shape: Shape) -> Array:
     """Nine tenths of x1's variance lies between individuals, and four fifths of x2's."""
     return rng.standard_normal(shape) + rng.normal(scale=(3, 2), size=(shape[0], 1, 2))
@@ -94,6 +102,13 @@ def errors_that_spread_with_x1(rng: Generator, x: Array) -> Array:
     return np.asarray(scale * rng.logistic(size=x.shape[:2]))
 
 
+def errors_that_foretell_x1(rng: Generator, x: Array) -> Array:
+    """Those of design 1, but the first outcome tends to be one where x1 will rise."""
+    errors = np.array(paper_design(1).errors(rng, x))
+    errors[:, 0] -= x[:, 3:, 0].sum(axis=1) - x[:, 1:3, 0].sum(axis=1)
+    return errors
+
+
 def standard_logistic_errors(rng: Generator, x: Array) -> Array:
     return rng.logistic(size=x.shape[:2])
 
@@ -120,6 +135,8 @@ def spells_with_gaps(rng: Generator, x: Array) -> NDArray[np.bool_]:
 PAPER = {f"design{number}": paper_design(number) for number in range(1, 9)}
 
 LESS_AUTOCORRELATED = {"design2_at_0.25": replace(paper_design(6), beta=(1.0, 1.0))}
+
+FOUR_PERIODS = {"four_periods": replace(paper_design(1), periods=4)}
 
 WITHIN_ASSUMPTIONS = {
     "skewed": Design(
@@ -154,6 +171,8 @@ WITHIN_ASSUMPTIONS = {
 
 BREAKING_ASSUMPTIONS = {
     "trend": replace(paper_design(1), regressors=trending_regressors),
+    "persistence": replace(paper_design(1), regressors=persistent_regressors),
+    "foretold": replace(paper_design(1), errors=errors_that_foretell_x1),
     "heteroskedastic": replace(paper_design(1), errors=errors_that_spread_with_x1),
 }
 
@@ -176,4 +195,4 @@ FOR_RIVALS = {
 }
 
 DESIGNS = PAPER | LESS_AUTOCORRELATED | WITHIN_ASSUMPTIONS | BREAKING_ASSUMPTIONS | FOR_RIVALS
-DESIGNS |= mirrors.DESIGNS | logit_designs.VALID | logit_designs.ERRORS
+DESIGNS |= FOUR_PERIODS | mirrors.DESIGNS | logit_designs.VALID | logit_designs.ERRORS

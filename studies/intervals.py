@@ -59,7 +59,7 @@ def plan() -> Iterator[Cell]:
         for design in SMOOTHED_TARGETS:
             yield Cell("smoothing", design, n, "smoothed", count)
     for design in ["design1", *designs.BREAKING_ASSUMPTIONS]:
-        for method in (*DEFAULTS, "hk_logit+auto"):
+        for method in (*DEFAULTS, "two_step_equal_lags+auto", "hk_logit+auto"):
             yield Cell("broken", design, 20_000, method, OF_DEFAULTS[20_000])
     for (form, suited), panel in product(ON_MIRRORS.items(), mirrors.PANELS):
         design = panel + form

@@ -30,6 +30,8 @@ def _point_estimators(n: int) -> dict[str, Estimator]:
     return {
         "two_step": Estimator(twosms.TwoStepMaxScore),
         "smoothed": Estimator(twosms.SmoothedTwoStepMaxScore),
+        "two_step_equal_lags": Estimator(twosms.TwoStepMaxScore, pairs="equal_lags"),
+        "smoothed_equal_lags": Estimator(twosms.SmoothedTwoStepMaxScore, pairs="equal_lags"),
         "max_score": Estimator(twosms.MaxScore),
         "static_max_score": Estimator(twosms.StaticPanelMaxScore),
         "hk_logit": Estimator(twosms.HKLogit),
