@@ -70,6 +70,33 @@ def test_a_draw_maximises_both_steps(options, picks):
         assert scores[0] == pytest.approx(scores.max())
 
 
+@pytest.mark.parametrize("limits", [(-np.inf, np.inf), (-0.4, 0.4), (0.5, np.inf), (5, 9)], ids=str)
+@pytest.mark.parametrize("spread", [0.02, 1, 30])
+def test_a_draws_gamma_is_the_maximum_over_all_knots(spread, limits):
+    """Only some knots are sorted. These are gridded, and may crowd or outrun the bins."""
+    rng = np.random.default_rng(0)
+    u, lag = spread * rng.standard_normal(600).round(1), rng.choice([-1.0, 1.0], 600)
+    u *= np.sign(u / spread + 0.3 * lag + rng.logistic(size=600)) * np.sign(u + (u == 0))
+    weights, unit, one = rng.uniform(0.5, 1, 600), np.arange(600), np.ones((1, 1))
+    settings = {"constraints": one, "start": one[0], "solver": choose_solver("auto")}
+    first = Step("redone_direction", np.ones((600, 1)), weights, unit, **settings)
+    second = Step(
+        "redone_gamma", u[:, None], weights, unit, lag=lag, gaps=np.zeros((600, 1)), start=one[0],
+        kernel=_core.Shape.uniform, bandwidth=one, size=one, limits=limits, smoothing=0.0,
+    )  # fmt: skip
+    resampling = _core.Resampling(1, 600, 600, 600, 0.0, 1.0)
+    steps = [step.compile(resampling, 1) for step in (first, second)]
+    others = np.clip(
+        np.unique(np.r_[-u * lag - 1e-7, -u * lag + 1e-7]), *np.add(limits, [1e-7, -1e-7])
+    )
+    for j, gamma in enumerate(_core.run_draws(steps, resampling, 0, 40, 1)[:, 1]):
+        scores = np.sign(u + np.r_[gamma, others][:, None] * lag) @ (
+            weights * resampling.unit_weights(j)
+        )
+        assert limits[0] <= gamma <= limits[1]
+        assert scores[0] == pytest.approx(scores.max())
+
+
 def test_a_smoothed_draw_is_a_peak_of_both_smoothed_steps(picks, monkeypatch):
     fit, second = {}, redo._second_step
 

@@ -71,3 +71,19 @@ def test_truth_has_the_labels_and_scale_of_the_estimates(model, design, normaliz
     params, truth = built.fit(normalize=normalize, inference=None).params, design.truth(normalize)
     assert list(params.index) == list(truth.index)
     np.testing.assert_allclose(params, truth, rtol=0.2)
+
+
+@pytest.mark.parametrize("normalize", [True, False])
+def test_the_probit_recovers_a_design_with_normal_effects_and_errors(normalize):
+    design = twosms.simulate.Design(
+        (1.0, -0.5),
+        0.6,
+        effects=lambda rng, x: rng.normal(0.5 * x[:, 1:, 0].mean(axis=1), 0.5),
+        errors=lambda rng, x: rng.standard_normal(x.shape[:2]),
+    )
+    found = twosms.simulate.run_replications(
+        design, twosms.RandomEffectsProbit, 1500, 3, normalize=normalize, rng=0, n_jobs=1
+    )
+    assert found["parameter"].tolist() == ["x1", "x2", "y.L1"] * 3
+    np.testing.assert_allclose(found["estimate"], found["truth"], atol=0.15)
+    assert (found["upper"] - found["lower"]).between(0.01, 0.4).all()

@@ -19,16 +19,23 @@ def clipped(values: FloatArray) -> FloatArray:
 
 def clipped_rows(rows: FloatArray) -> FloatArray:
     """The rows, each shortened as far as its most extreme entry needs."""
+    return rows * row_shrinkage(rows)
+
+
+def row_shrinkage(rows: FloatArray) -> FloatArray:
+    """The column of factors by which `clipped_rows` multiplies. It may be a single one."""
     factors: FloatArray | float = 1.0
     for column in rows.T:
         factors = np.minimum(factors, _shrinkage(column))
-    return np.asarray(rows * np.reshape(factors, (-1, 1)))
+    return np.reshape(factors, (-1, 1))
 
 
 def _shrinkage(values: FloatArray) -> FloatArray | float:
     """What to multiply each value by. The factor is one up to the limit. Beyond it, the product
     falls continuously from the limit to the 95th percentile."""
     sizes = np.abs(values)
+    if np.count_nonzero(EXTREME * sizes >= sizes.max(initial=0.0)) > len(sizes) // 20:
+        return 1.0  # the usual case, settled without finding the percentile
     nonzero = sizes[sizes > 0]
     if len(nonzero) == 0:
         return 1.0

@@ -23,7 +23,7 @@ class Direction(Maximum):
     solution: Solution
     """The maximum of the unsmoothed score."""
     smoothing: float | None = None
-    """If each sign was then smoothed: the bandwidth, on the whitened scale."""
+    """The bandwidth, on the whitened scale, with which each sign was then smoothed, if it was."""
     solver: Solver
     constraints: FloatArray
     """The bounds, as rows w with w · coef > 0, for the sign that the ±1 took."""
@@ -52,15 +52,14 @@ class Direction(Maximum):
     def unbounded(self) -> dict[int, float]:
         """The coefficients that can grow for ever and change no row's sign, and which way."""
         scale, values = self.normalization, self.rows.values
+        if len(self.coef) == 1:  # a lone coefficient is only a sign
+            return {}
         agreement = np.sign(values) * np.sign(self.index)[:, None]
         ways = (agreement.min(axis=0) >= 0).astype(float) - (agreement.max(axis=0) <= 0)
-        if len(ways) == 1:  # a lone coefficient is only a sign
-            return {}
+        if scale.bounds is not None:  # a growing divisor would move all the others
+            ways[scale.basis] = 0
         return {
-            j: way
-            for j, way in enumerate(ways.tolist())
-            if way
-            and not np.isfinite(scale.limits if j == scale.pinned else scale.limits[way > 0]).any()
+            j: way for j, way in enumerate(ways.tolist()) if way and np.isinf(scale.limits[way > 0])
         }
 
     def profiles(self) -> FloatArray:

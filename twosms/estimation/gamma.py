@@ -33,13 +33,13 @@ class Gamma:
     held: bool
     """Whether it would lie outside the bounds, if it were free."""
     terms: Terms
-    """All of them, matched or not."""
+    """All of step 2's terms, matched or not."""
     matching: Matching
     matches: Matches
     rows: Rows
     """The matched terms as (u, c), whose index is u + c γ. Their weights include the kernel's."""
     smoothing: float | None = None
-    """If each sign was smoothed: the bandwidth."""
+    """The bandwidth with which each sign was smoothed, if it was."""
 
     @property
     def u(self) -> FloatArray:
@@ -104,6 +104,7 @@ def best_gamma(terms: Terms, beta: Direction, matching: Matching) -> Gamma:
 
 
 def _breaks(limits: tuple[float, float], knots: FloatArray, weights: FloatArray) -> bool:
+    """Whether the best interval without limits reaches outside them."""
     low, high = _core.sweep(knots, weights[None], *NO_LIMITS)[0]
     return not limits[0] < low < high < limits[1]
 

@@ -57,7 +57,7 @@ class Normalization:
         )
 
     def among(self, kept: tuple[str, ...]) -> "Normalization":
-        """The same, once a fit has kept only these coefficients."""
+        """This normalisation for a fit that has kept only the named coefficients."""
         kept = tuple(name for name in kept if name in self.regressors)
         if isinstance(self.on, str) and self.on not in kept:
             raise OptionError(

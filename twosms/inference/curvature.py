@@ -1,6 +1,6 @@
 """The curvature of the expected score at its peak, which the reshaped bootstrap puts back.
 
-Each estimate is None where the curvature is not clearly positive.
+The functions return None where the curvature is not clearly positive.
 """
 
 import math
@@ -19,7 +19,10 @@ MOST_CERTAIN_ROWS = 14
 def direction_curvature(
     z: FloatArray, weights: FloatArray, unit: IntArray, point: FloatArray
 ) -> FloatArray | None:
-    """For whitened rows z at the unit estimate. Along the estimate it has its mean size."""
+    """The curvature matrix for whitened rows z at the unit estimate `point`.
+
+    The score is flat along the estimate itself, so that direction gets the mean of the others.
+    """
     index = index_of(z, point)
     if len(point) == 1:  # only a sign is estimated, so the score itself is the evidence
         return np.ones((1, 1)) if _clearly_positive(weights * np.sign(index), unit, 1) else None

@@ -68,7 +68,7 @@ def reshaped_draws(
 def reflected_draws(
     plan: Plan, method: Bootstrap, units: Units, beta: Direction, gamma: Gamma | None
 ) -> Draws:
-    """Those of the numerical and m-out-of-n bootstraps."""
+    """The draws of the numerical and m-out-of-n bootstraps, which reflect about the estimate."""
     steps = [_direction_step(units, beta, None)]
     estimate, k = beta.coef, len(beta.coef)
     if gamma is not None:
@@ -83,7 +83,7 @@ def reflected_draws(
     draws = replace(
         draws, values=np.where(infinite, draws.scaled(beta.normalization).values, values)
     )
-    if (j := beta.normalization.fixed) is not None:  # no reflected ±1 has the other sign
+    if (j := beta.normalization.fixed) is not None:  # reflection cannot change the sign of a ±1
         note = (
             f"The {method._title} takes the sign of the coefficient on {beta.names[j]} as known. "
             'Check it with inference="auto".'

@@ -44,11 +44,11 @@ class Plan:
     """Only the method and the seed affect the values of the draws."""
 
     method: Bootstrap | None
-    """None for no intervals."""
+    """It is None if no intervals were asked for."""
     auto: bool
     """Whether the user left the method to the estimator."""
     seed: int
-    """As `rng=`, it repeats the draws."""
+    """Passing this as `rng=` repeats the draws."""
     n_threads: int
     n_jobs: int | None
     progress: bool
@@ -126,7 +126,7 @@ def _seed(rng: object) -> int:
 
 
 def _key(rng: object) -> int:
-    """What the core's own generator starts from."""
+    """The seed of the core's own generator."""
     return int(generator(rng).integers(2**63))
 
 

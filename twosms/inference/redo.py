@@ -5,7 +5,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from twosms._util.outliers import clipped_rows
+from twosms._util.outliers import row_shrinkage
 from twosms._util.products import index_of, lengths, on_axes, second_moments
 from twosms._util.typing import FloatArray
 from twosms._util.weights import effective_size
@@ -47,29 +47,32 @@ def redone_draws(
 
 
 def _second_step(units: Units, beta: Direction, gamma: Gamma) -> Step:
+    """Step 2 on the whitened axes. `csrc/draws/second_step.hpp` describes its settings."""
     terms, axes = gamma.terms, beta.rows.axes
     size = np.ascontiguousarray(axes.T[beta.normalization.basis])
-    bandwidth = gamma.matches.bandwidth
+    gaps = on_axes(terms.gaps, axes)
+    spread = size
+    if gamma.matching.bandwidth is None:
+        spread = _spread_of_gaps(gaps * row_shrinkage(terms.gaps), terms.weights, beta)
     return Step(
         "redone_gamma",
         rows=on_axes(terms.rows, axes),
         weights=terms.weights,
         unit=units.of(terms.entity),
         lag=terms.lag,
-        gaps=on_axes(terms.gaps, axes),
+        gaps=gaps,
         start=beta.point,
         kernel=gamma.matching.shape,
-        bandwidth=bandwidth * (size if gamma.matching.bandwidth else _spread_of_gaps(beta, gamma)),
+        bandwidth=gamma.matches.bandwidth * spread,
         size=size,
         limits=beta.normalization.limits,
         smoothing=(gamma.smoothing or 0.0) * beta.whitened_scale,
     )
 
 
-def _spread_of_gaps(beta: Direction, gamma: Gamma) -> FloatArray:
+def _spread_of_gaps(gaps: FloatArray, weights: FloatArray, beta: Direction) -> FloatArray:
     """A matrix F for which the length of F b grows as the default bandwidth does at the whitened
     direction b. It is one at the estimate, on the reported scale."""
-    gaps, weights = on_axes(clipped_rows(gamma.terms.gaps), beta.rows.axes), gamma.terms.weights
     shares = weights / weights.sum()
     variances, axes = np.linalg.eigh(second_moments(gaps - index_of(gaps.T, shares), shares))
     factor = (axes * np.sqrt(np.maximum(variances, 0))).T

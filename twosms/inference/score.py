@@ -22,7 +22,7 @@ def score_intervals(
         return None
     terms = [(beta.rows.entity, beta.index)]
     if isinstance(plan.method, OrdinaryBootstrap):
-        if gamma is not None:  # at another direction, any of its terms may match
+        if gamma is not None:  # at a draw's own β, any term of step 2 may match
             terms.append((gamma.terms.entity, index_of(gamma.terms.rows, beta.coef)))
         draw = redone_draws
     else:

@@ -9,7 +9,7 @@ from twosms._util.typing import FloatArray
 
 @dataclass(frozen=True)
 class Matching:
-    """What the user asked for."""
+    """The arguments of a fit that say how terms are matched."""
 
     bandwidth: float | None
     kernel: str
@@ -32,7 +32,7 @@ class Matching:
 
 @dataclass(frozen=True, eq=False)
 class Matches:
-    """What came of it."""
+    """The matching that a fit used, and how many terms it kept."""
 
     bandwidth: float
     kernel: str

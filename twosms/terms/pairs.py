@@ -72,7 +72,7 @@ def step_one_pairs(panel: Panel, rule: str, limit: int) -> tuple[Panel, Rows]:
 
 
 def step_two_terms(panel: Panel, matching: Matching, limit: int) -> Terms:
-    """They are matched later, since that takes β."""
+    """Step 2's terms, before they are matched. Matching has to wait for β."""
     return _build_terms(panel, TermKind.step_two, limit, matching.adjacent_only)
 
 
