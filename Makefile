@@ -45,12 +45,12 @@ studies: .venv/with-test
 
 .venv/created:
 	$(PYTHON) -m venv .venv
-	$(BIN)/python -m pip install --quiet "pip>=25.1"
+	$(BIN)/python -m pip install --quiet --no-compile "pip>=25.1"
 	touch $@
 
 # The install is editable, so only a change to the C++ needs a new build.
 .venv/built: .venv/created pyproject.toml twosms/_version.py CMakeLists.txt $(filter-out tests/%,$(CXX_FILES))
-	$(BIN)/python -m pip install --quiet --editable .
+	$(BIN)/python -m pip install --quiet --no-compile --editable .
 	touch $@
 
 .PRECIOUS: .venv/with-%
