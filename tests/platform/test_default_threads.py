@@ -140,11 +140,10 @@ def test_a_lone_thread_takes_all_whatever_its_name():
     assert counts == [64]
 
 
-@pytest.mark.filterwarnings("ignore:.*fork.*:DeprecationWarning")
 def test_a_lone_process_takes_all_as_the_kernel_of_a_notebook_must():
     count = default_on(64)
     task = joblib.wrap_non_picklable_objects(lambda: sys.exit(count()))
-    lone = multiprocessing.Process(target=task)
+    lone = multiprocessing.get_context("spawn").Process(target=task)
     lone.start()
     lone.join()
     assert lone.exitcode == 64
