@@ -1,5 +1,6 @@
 """Names, expressions and mistakes in formulas."""
 
+import re
 import unicodedata
 
 import formulaic
@@ -8,7 +9,8 @@ import pandas as pd
 import pytest
 from data.panels import assert_same, build, clean, with_value
 
-from twosms.data import caller_context
+import twosms
+from twosms.data import caller_context, cross_section_from_formula
 from twosms.errors import DataError, DataWarning, OptionError
 
 pytestmark = pytest.mark.filterwarnings("error::twosms.errors.TwosmsWarning")
@@ -238,7 +240,9 @@ def test_lag_and_diff_follow_individuals_and_gaps():
         ("y ~ np.maximum(x1, x2, id)", DataError, "3 arguments, and it takes 2"),
         ("y ~ sqrt(id)", DataError, r"Write np\.sqrt"),
         ("y ~ I(x1 == np.nan)", DataError, r"x\.isna"),
-        ("y ~ x1 | id", OptionError, "individual effects"),
+        ("y ~ x1 | id", OptionError, r"effects of id are implied\. Write 'y ~ x1'\.$"),
+        ("y ~ x1 + offset(x2)", DataError, "Offsets are not offered"),
+        ("y ~ factor(year)", DataError, r"Write C\(\)"),
         ("y ~ 2:x1", OptionError, "constant 2"),
         ("y ~ hh income", OptionError, "backticks"),
         ("y ~ (x1", OptionError, "cannot be read"),
@@ -262,3 +266,40 @@ def test_an_unknown_entity_column_lists_near_matches():
 def test_a_column_that_is_there_twice_is_refused():
     with pytest.raises(DataError, match="several columns named 'x1'"):
         build(pd.concat([DATA, DATA[["x1"]]], axis=1))
+
+
+def test_the_advice_on_fixed_effects_after_a_bar_keeps_the_period_effects():
+    data = clean(n=300).rename(columns={"x1": "a|b"})
+    with pytest.raises(OptionError, match=r"id are implied.*DynamicLogit") as refusal:
+        build(data, "y ~ `a|b` + I((x2 > 0) | (x2 < -1)) | id + year")
+    advised = re.search("Write '(.*)'", str(refusal.value))[1]
+    model = twosms.DynamicLogit.from_formula(advised, data, entity="id", time="year")
+    assert model._panel.names[0] == "a|b"
+    assert model._panel.names[2:] == tuple(f"C(year)[T.{year}]" for year in range(2002, 2008))
+
+
+@pytest.mark.parametrize("n", [12, 1100])
+@pytest.mark.parametrize("term", ["C(id)", "C(-id)"])
+def test_dummies_for_the_individuals_are_left_out_with_one_warning(term, n):
+    with pytest.warns(DataWarning, match="fixed effects are implied") as caught:
+        panel = build(clean(n), f"y ~ x1 + {term} + x2")
+    assert len(caught) == 1
+    assert_same(panel, build(clean(n)))
+
+
+CODED = clean(n=40).assign(q=lambda d: (d.y + 1).mask(d.index % 11 == 0, -9))
+
+
+def test_a_code_that_falls_into_a_class_warns_and_the_advice_makes_it_missing():
+    for formula in ("I(q == 2) ~ x1", "I(x2 > 0) ~ x1 + I(q == 2)"):
+        with pytest.warns(DataWarning, match=r"q is -9 in 26 rows.*mask\(data\['q'\] <= -9\)"):
+            build(CODED, formula)
+    with pytest.warns(DataWarning, match="q is -9 in 26 rows"):
+        cross_section_from_formula("I(q == 2) ~ x1", CODED)
+    masked = CODED.assign(q=CODED.q.mask(CODED.q <= -9))
+    assert_same(build(masked, "I(q == 2) ~ x1 + x2"), build(CODED[CODED.q > 0]))
+
+
+@pytest.mark.parametrize("term", ["I(q == -9)", "C(q)", "I(q.where(q > 0) == 2)"])
+def test_a_code_that_has_its_own_class_or_is_made_missing_does_not_warn(term):
+    assert build(CODED, f"I(x2 > 0) ~ x1 + {term}").x.shape[0] == len(CODED)

@@ -1,7 +1,5 @@
 """A term gives the column that a careful user would compute beforehand, or is refused."""
 
-import functools
-
 import numpy as np
 import pandas as pd
 import polars as pl
@@ -67,6 +65,9 @@ CAREFUL = {
     "np.add(*[x > 0, x > 1])": POSITIVE + (X > 1),
     "I((np.column_stack([x, x1]) > 0).sum(axis=1))": POSITIVE + (X1 > 0),
     "np.vectorize(lambda v: float(v > 0))(x)": POSITIVE,
+    "I(sum(k * (v > 0) for k, v in [(1, x), (2, x1), (0, r)] if k))": POSITIVE + 2 * (X1 > 0),
+    "I(pd.DataFrame({cut: x > cut for cut in [0]})[0])": POSITIVE,
+    "lag(True and x > 0)": before(POSITIVE),
     "I(x1.map(lambda y: 2 * y))": 2 * X1,
     "I(pd.factorize(s, sort=True)[0])": S.map({"east": 0, "north": 1, "south": 2}),
     "I(pd.Categorical(s).codes)": S.map({"east": 0, "north": 1, "south": 2}),
@@ -93,6 +94,7 @@ CAREFUL = {
     "I(r.map({0.1: 1, 0.2: 2, 0.3: 3}))": (10 * R).round(),
     "I(r.replace(0.2, 0) == 0)": where_known(abs(R - 0.2) < 0.01, R),
     "I(lag(r) <= 0.2)": before(where_known(R < 0.25, R)),
+    "I(r * 10 == 2)": where_known(abs(R - 0.2) < 0.01, R),
     "I(a == '10')": DATA.a.astype(int) == 10,
     "I(a.astype(int) > 5)": DATA.a != "2",
     "I(s.str.replace('.', '').str.replace('t', ' ') == 'eas ')": where_known(S == "east", S),
@@ -122,18 +124,23 @@ def test_a_term_is_the_careful_column(term, data):
         "np.roll(x1, 1)",
         "np.gradient(x1)",
         "np.maximum.accumulate(x1)",
-        "I(x1.to_numpy()[::-1])",
-        "I(x1 / x1.iloc[0])",
-        "I(x1.groupby(id % 2).shift())",
         "C(s.shift())",
         "np.add.accumulate(x1):x2",
-        "previous(x1)",
     ],
 )
 @pytest.mark.parametrize("data", [DATA, SHUFFLED], ids=["sorted", "shuffled"])
 def test_a_term_that_reads_other_individuals_by_position_is_refused(term, data):
     with pytest.raises(DataError, match=r"runs across individuals.*lag\(x\)"):
-        build(data, f"y ~ {term}", context={"previous": lambda x: x.shift()})
+        build(data, f"y ~ {term}")
+
+
+@pytest.mark.parametrize(
+    "term",
+    ["I(x1.to_numpy()[::-1])", "I(x1 / x1.iloc[0])", "I(x1.groupby(id % 2).shift())", "before(x1)"],
+)
+def test_any_other_term_that_depends_on_the_order_of_the_rows_warns(term):
+    with pytest.warns(DataWarning, match=r"depends on the order of the rows.*lag\(x\)"):
+        build(DATA, f"y ~ {term}", context={"before": lambda x: x.shift()})
 
 
 def test_a_leak_that_the_fixed_effect_absorbs_is_harmless():
@@ -141,9 +148,10 @@ def test_a_leak_that_the_fixed_effect_absorbs_is_harmless():
     np.testing.assert_allclose(np.diff(x), X1.to_numpy().reshape(12, 7)[:, 1:])
 
 
-def test_a_shift_on_rows_that_run_backwards_is_not_guessed():
-    with pytest.raises(DataError, match="rows in time order"):
-        build(DATA[::-1], "y ~ I(x1.groupby(id).shift(-1))")
+def test_a_shift_on_rows_that_run_backwards_follows_them_with_a_warning():
+    with pytest.warns(DataWarning, match="rows in time order"):
+        panel = build(DATA[::-1], "y ~ I(x1.groupby(id).shift(-1))")
+    np.testing.assert_array_equal(panel.x[:, 0], before(X1))
 
 
 @pytest.mark.parametrize(
@@ -169,74 +177,6 @@ def test_a_series_for_some_of_the_rows_is_matched_by_label():
     np.testing.assert_array_equal(panel.x[:, 0], before(X1 * X))
 
 
-def test_the_callers_own_functions_keep_missing_values_unless_they_fill_them():
-    def above(x, limit):
-        return np.where(x > limit, 1.0, 0.0)
-
-    def filled(x):
-        return above(x.fillna(1), 0)
-
-    context = {"above": above, "filled": filled, "positive": functools.partial(above, limit=0)}
-    panel = build(SHUFFLED, "y ~ above(x, 0) + positive(x) + filled(x)", context=context)
-    np.testing.assert_array_equal(panel.x.T, [POSITIVE, POSITIVE, POSITIVE.fillna(1)])
-    panel = build(
-        SHUFFLED, "y ~ back(x > 0, id)", context={"back": lambda x, i: x.groupby(i).shift()}
-    )
-    np.testing.assert_array_equal(panel.x[:, 0], before(POSITIVE))
-
-
-class Above:
-    def __call__(self, x):
-        return (x > 0) * 1.0
-
-
-OWN = {
-    "above": Above(),
-    "back": lambda x, i: x.groupby(i).shift(),
-    "change": lambda x, i: x.groupby(i).diff(),
-    "careful": lambda x, i: (x > 0).where(x.notna()).groupby(i).shift(),
-    "was": lambda x, i: (x > 0).astype(int).groupby(i).shift(),
-    "was_in": lambda s, i: s.isin(["east"]).groupby(i).shift(),
-    "was_in_table": lambda: (SHUFFLED.x > 0).groupby(SHUFFLED.id).shift(),
-    "rose": lambda x, i: x.groupby(i).diff() > 0,
-    "share": lambda x, t: (x > 0).groupby(t).transform("mean"),
-    "table": SHUFFLED,
-}
-
-
-@pytest.mark.parametrize(
-    ("term", "expected"),
-    [
-        ("above(x)", POSITIVE),
-        ("careful(x, id)", before(POSITIVE)),
-        ("change(x > 0, id)", POSITIVE - before(POSITIVE)),
-        ("I(back(s, id) == 'east')", before(where_known(S == "east", S))),
-    ],
-)
-def test_what_the_callers_function_moves_is_missing_where_it_lands(term, expected):
-    np.testing.assert_array_equal(build(SHUFFLED, f"y ~ {term}", context=OWN).x[:, 0], expected)
-
-
-@pytest.mark.parametrize(
-    "term",
-    [
-        *("was(x, id)", "x.pipe(was, id)", "was_in(s, id)", "was_in_table()", "rose(x, id)"),
-        *("share(x, year)", "I((table[['x', 'x1']] > 0).sum(axis=1))"),
-    ],
-)
-def test_a_function_that_takes_a_missing_value_for_false_is_refused(term):
-    with pytest.raises(DataError, match=r"compares a missing value.*lag\(x > 0\)"):
-        build(SHUFFLED, f"y ~ {term}", context=OWN)
-
-
-def test_on_complete_data_such_a_function_is_taken():
-    was = build(SHUFFLED, "y ~ was(x1, id)", context=OWN)
-    np.testing.assert_array_equal(was.x[:, 0], before((X1 > 0) * 1.0))
-    with pytest.warns(DataWarning, match="compares a missing value"):
-        rose = build(SHUFFLED, "y ~ rose(x1, id)", context=OWN)
-    np.testing.assert_array_equal(rose.x[:, 0], before(X1) < X1)
-
-
 @pytest.mark.parametrize(
     "term",
     [
@@ -248,6 +188,29 @@ def test_on_complete_data_such_a_function_is_taken():
 def test_numbers_read_as_text_are_not_compared(term, kind):
     with pytest.raises(DataError, match="numbers read as text"):
         build(DATA.astype({"a": kind}), f"y ~ {term}")
+
+
+@pytest.mark.parametrize("term", ["lag(a)", "diff(a)", "I(lag(a, 2))", "lag(a):x1"])
+def test_numbers_read_as_text_are_refused_in_a_lag_too(term):
+    with pytest.raises(DataError, match=r"numbers read as text.*pd.to_numeric.*C\(a\)"):
+        build(DATA, f"y ~ {term}")
+
+
+def test_their_lag_is_taken_once_they_are_converted_or_called_categories():
+    lagged = before(pd.to_numeric(DATA.a))
+    np.testing.assert_array_equal(build(DATA, "y ~ lag(pd.to_numeric(a))").x[:, 0], lagged)
+    panel = build(DATA, "y ~ C(lag(a))")
+    assert panel.names == ("C(lag(a))[T.9]", "C(lag(a))[T.10]")
+    np.testing.assert_array_equal(panel.x.T, [where_known(lagged == k, lagged) for k in (9, 10)])
+
+
+@pytest.mark.parametrize(
+    "term",
+    ["I(r**2 * (r <= 0.2))", "np.where(r.isin([0.1, 0.2]), r**2, 0)", "squared(r) : I(r < 0.3)"],
+)
+def test_only_the_comparison_of_a_float32_column_is_in_single_precision(term):
+    panel = build(DATA, f"y ~ {term}", context={"squared": lambda v: v**2 * (v > 0)})
+    np.testing.assert_array_equal(panel.x[:, 0], R.astype(float) ** 2 * (R < 0.25))
 
 
 @pytest.mark.parametrize("term", ["I(id == '1')", "I(s != 1)", "id.isin(['1'])"])

@@ -5,7 +5,7 @@ In the order that data passes through them:
     arrays, formulas                  the entry points
     containers/                       any table or array, read as numbers or labels
     time/                             individuals and periods, and the order of the rows
-    formula/                          a formula's terms, and their values
+    formula/, lag_terms               a formula's terms, and their values
     outcome, variables, regressors    the 0/1 outcome and the matrix x
     exogeneity, sampling              copies of the outcome; clusters and weights
     assemble, panel                   the whole

@@ -10,6 +10,7 @@ import pandas as pd
 from twosms.data.assemble import assemble_cross_section, assemble_panel
 from twosms.data.containers.columns import Column, as_array, as_column, own_name, require_same_rows
 from twosms.data.containers.frames import as_argument, as_frame
+from twosms.data.exogeneity import Outcome
 from twosms.data.messages import Notes
 from twosms.data.panel import Panel
 from twosms.data.time.keys import entity_and_time
@@ -45,7 +46,9 @@ def panel_from_arrays(
     notes = Notes()
     layout = lay_out(ids, times, time_step, weighting, notes)
     terms = [(read_variable(column, notes),) for column in regressors]
-    return assemble_panel(outcome, terms, layout, weighting, clusters, notes, static=static)
+    return assemble_panel(
+        Outcome(outcome), terms, layout, weighting, clusters, notes, static=static
+    )
 
 
 def cross_section_from_arrays(
@@ -58,7 +61,9 @@ def cross_section_from_arrays(
     _check_rows(outcome, regressors, weights=weighting, cluster=clusters)
     notes = Notes()
     terms = [(read_variable(column, notes),) for column in regressors]
-    return assemble_cross_section(outcome, terms, weighting, clusters, notes, intercept=True)
+    return assemble_cross_section(
+        Outcome(outcome), terms, weighting, clusters, notes, intercept=True
+    )
 
 
 def _outcome(y: object) -> Column:

@@ -9,21 +9,21 @@ import numpy as np
 from twosms._util.typing import FloatArray, IntArray
 from twosms.data.codes import warn_of_codes
 from twosms.data.containers.columns import AnyArray, Column, as_numbers
-from twosms.data.exogeneity import refuse_copy_of_outcome
+from twosms.data.exogeneity import Outcome, refuse_copy_of_outcome
 from twosms.data.messages import Notes, counted, in_formula, listing, quoted
 from twosms.data.outcome import MISSING, read_outcome, require_variation
 from twosms.data.panel import Origin, Panel
 from twosms.data.regressors import Term, build_regressors
 from twosms.data.sampling import read_clusters, read_weights
 from twosms.data.time.layout import Layout, check_periods
-from twosms.data.variables import Numeric, Variable
+from twosms.data.variables import Categorical, Numeric, Variable
 from twosms.errors import DataError
 
 _INTERCEPT = "Intercept"
 
 
 def assemble_panel(
-    y: Column,
+    left: Outcome,
     terms: Sequence[Term],
     layout: Layout,
     weights: Column | None,
@@ -33,9 +33,8 @@ def assemble_panel(
     static: bool,
     lag_terms: Sequence[Term] = (),
     second_lag: bool = False,
-    outcome_sources: Sequence[Column] = (),
 ) -> Panel:
-    """`outcome_sources` are the columns that the outcome was computed from."""
+    y = left.column
     outcome = read_outcome(y, notes)
     _report_unplaced_rows(layout, outcome, notes)
     observed = outcome[layout.rows] != MISSING
@@ -54,8 +53,9 @@ def assemble_panel(
     clusters = None if cluster is None else read_clusters(cluster, rows, starts, place, notes)
     weighting = None if weights is None else read_weights(weights, rows, starts, place, layout.ids)
     period = layout.periods()
-    origins, x = build_regressors(terms, rows, place, notes, entity=layout.ids.name)
-    multipliers, lag_x = build_regressors(lag_terms, rows, place, notes, entity=layout.ids.name)
+    entity, implied = layout.ids.name, _individual_effects(terms, rows, starts, notes)
+    origins, x = build_regressors(terms, rows, place, notes, entity=entity, implied=implied)
+    multipliers, lag_x = build_regressors(lag_terms, rows, place, notes, entity=entity)
     lag_origins = {
         f"{y.name}.L1:{name}": replace(origin, term=f"lag({in_formula(y.name)}):{origin.term}")
         for name, origin in multipliers.items()
@@ -64,7 +64,7 @@ def assemble_panel(
     _report_missing_regressors(names, x, notes)
     _report_missing_regressors(lag_names, lag_x, notes)
     variables = list(dict.fromkeys(itertools.chain(*terms, *lag_terms)))
-    warn_of_codes([*_recoded(y, outcome, outcome_sources), *variables], rows, notes)
+    warn_of_codes([*_recoded(left, outcome), *variables], rows, notes)
     panel = Panel(
         y=outcome[rows],
         x=x,
@@ -90,18 +90,18 @@ def assemble_panel(
 
 
 def assemble_cross_section(
-    y: Column,
+    left: Outcome,
     terms: Sequence[Term],
     weights: Column | None,
     cluster: Column | None,
     notes: Notes,
     *,
     intercept: bool,
-    outcome_sources: Sequence[Column] = (),
 ) -> Panel:
     def place(row: int) -> str:
         return _row_name(y, row)
 
+    y = left.column
     outcome = read_outcome(y, notes)
     rows = _complete_rows(y.name, outcome, terms, notes)
     starts = np.arange(len(rows) + 1, dtype=np.int64)
@@ -114,7 +114,7 @@ def assemble_cross_section(
     clusters = None if cluster is None else read_clusters(cluster, rows, starts, place, notes)
     origins, x = build_regressors(terms, rows, place, notes, constant=intercept)
     names = tuple(origins)
-    warn_of_codes(itertools.chain(_recoded(y, outcome, outcome_sources), *terms), rows, notes)
+    warn_of_codes(itertools.chain(_recoded(left, outcome), *terms), rows, notes)
     panel = Panel(
         y=outcome[rows],
         x=x,
@@ -133,12 +133,35 @@ def assemble_cross_section(
     return _with_intercept(panel) if intercept else panel
 
 
-def _recoded(y: Column, outcome: AnyArray, sources: Sequence[Column]) -> list[Variable]:
+def _individual_effects(
+    terms: Sequence[Term], rows: IntArray, starts: IntArray, notes: Notes
+) -> list[Term]:
+    """The terms that give each individual a dummy, as C(id) does, unless there is no other."""
+
+    def has_level_each(variable: Variable) -> bool:
+        if not isinstance(variable, Categorical) or len(variable.labels.levels) < len(starts) - 1:
+            return False
+        codes = variable.labels.codes[rows]
+        own = codes[starts[:-1]]
+        return len(np.unique(own)) == len(own) and np.array_equal(
+            own.repeat(np.diff(starts)), codes
+        )
+
+    found: list[Term] = [t for t in terms if len(t) == 1 < len(terms) and has_level_each(t[0])]
+    for (variable,) in found:
+        notes.warn(
+            f"{variable.name} is left out: it has a level for each individual, and individual "
+            "fixed effects are implied. Remove it from the formula."
+        )
+    return found
+
+
+def _recoded(left: Outcome, outcome: AnyArray) -> list[Variable]:
     """The outcome as a variable, if a formula computed it from other columns."""
-    if all(source.name == y.name for source in sources):
+    name = left.column.name
+    if all(source.name == name for source in left.sources):
         return []
-    values = np.where(outcome == MISSING, np.nan, outcome)
-    return [Numeric(y.name, {y.name: values}, sources)]
+    return [Numeric(name, {name: np.where(outcome == MISSING, np.nan, outcome)}, left.sources)]
 
 
 def _row_name(column: Column, row: int) -> str:

@@ -1,17 +1,53 @@
-"""Finds the outcome, or its lag or lead, among the regressors under any name or coding."""
+"""Finds the outcome among the regressors: in a formula's terms, or under any name or coding."""
 
+import ast
 import re
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass
 
 import numpy as np
 
 from twosms._util.typing import IntArray
-from twosms.data.containers.columns import AnyArray
-from twosms.data.messages import in_formula
+from twosms.data.containers.columns import AnyArray, Column, same_values
+from twosms.data.formula.syntax import Factor, called_name, name_of
+from twosms.data.messages import Notes, in_formula
 from twosms.data.panel import Panel
+from twosms.data.time.layout import Layout
 from twosms.errors import DataError
 
 _GLANCE = 1024  # random rows that rule out nearly every regressor
 _FEWEST_MATCHES = 16  # fewer may be chance
+
+
+@dataclass(frozen=True, eq=False)
+class Outcome:
+    """The outcome's column, and the columns whose values a formula computed it from."""
+
+    column: Column
+    sources: Sequence[Column] = ()
+
+    @classmethod
+    def of(
+        cls, column: Column, factor: Factor, used: Iterable[Column], layout: Layout | None
+    ) -> "Outcome":
+        """Ids, times and what only selects rows are used by the factor, but are not its sources."""
+        keys = () if layout is None else (layout.ids.name, layout.times.name)
+        asides = {*keys, *_only_selecting(factor)}
+        return cls(column, list({c.name: c for c in used if c.name not in asides}.values()))
+
+    def refuse_use(self, factor: Factor, used: Sequence[Column], notes: Notes) -> None:
+        """Refuse a regressor that uses all the sources, and warn of one that uses some."""
+        if factor.code is None:  # copies of the outcome are found among the columns of x
+            shared = [source.name for source in self.sources if source.name == factor.label]
+        else:
+            shared = [s.name for s in self.sources if any(_is_same(s, column) for column in used)]
+        if shared and len(shared) == len(self.sources):
+            raise from_outcome_error(factor.label, self.column.name)
+        if shared:
+            notes.warn(
+                f"{factor.label} uses {shared[0]}, and so does the outcome {self.column.name}. "
+                f"That is sound only if {shared[0]} is strictly exogenous."
+            )
 
 
 def from_outcome_error(name: str, outcome: str, what: str = "") -> DataError:
@@ -61,3 +97,22 @@ def _may_be_recoding(zeros: AnyArray, ones: AnyArray) -> bool:
     """Whether each side holds at most one value, and they differ."""
     single = all((side == side[:1]).all() for side in (zeros, ones))
     return single and not (zeros[:1] == ones[:1]).any()
+
+
+def _is_same(one: Column, other: Column) -> bool:
+    """Whether two columns hold the same values, under whatever names."""
+    return all(same_values(one.values[:end], other.values[:end]) for end in (64, None))
+
+
+def _only_selecting(outcome: Factor) -> set[str]:
+    """The names that only choose or group the outcome's rows, as age in y.where(age > 17)."""
+    nodes = list(ast.walk(outcome.tree))
+    asides = {
+        part
+        for node in nodes
+        if isinstance(node, ast.Call) and called_name(node) in ("where", "mask", "groupby")
+        if node.args and not ast.unparse(node.func).startswith("np.where")
+        for part in ast.walk(node.args[0])
+    }
+    names = [node for node in nodes if isinstance(node, ast.Name)]
+    return {name_of(n.id) for n in names} - {name_of(n.id) for n in names if n not in asides}

@@ -1,23 +1,20 @@
 """Panels and cross-sections from a formula and a table."""
 
-from collections.abc import Mapping, Sequence
-
-import numpy as np
+from collections.abc import Mapping
 
 from twosms.data.assemble import assemble_cross_section, assemble_panel
 from twosms.data.containers.columns import Column, require_same_rows
 from twosms.data.containers.frames import Frame, as_frame
-from twosms.data.formula.factors import Evaluator
+from twosms.data.formula.factors import evaluate
 from twosms.data.formula.scope import Scope
-from twosms.data.formula.syntax import Factor, Formula, outcome_lag, parse_formula
-from twosms.data.messages import Notes, in_formula
+from twosms.data.formula.syntax import Formula, parse_formula
+from twosms.data.lag_terms import split_terms
+from twosms.data.messages import Notes
 from twosms.data.panel import Panel
-from twosms.data.regressors import Term
 from twosms.data.time.keys import entity_and_time
 from twosms.data.time.layout import lay_out
+from twosms.data.time.rows import Rows
 from twosms.errors import DataError, OptionError
-
-Terms = Sequence[tuple[Factor, ...]]
 
 
 def panel_from_formula(
@@ -47,20 +44,14 @@ def panel_from_formula(
     )
     weighting, clusters = frame.argument("weights", weights), frame.argument("cluster", cluster)
     notes = Notes()
-    parsed = _parse(
-        formula, frame, notes, ids, times, weighting, clusters, may_be_empty=may_be_empty
-    )
+    parsed = _parse(formula, frame, notes, [ids, times, weighting, clusters], may_be_empty)
     layout = lay_out(ids, times, time_step, weighting, notes)
-    scope = Scope(frame, context or {}, layout, notes)
-    if weighting is not None and len(layout.rows) + len(layout.unplaced()) < frame.n_rows:
-        scope.rows = np.sort(np.concatenate((layout.rows, layout.unplaced())))
-    own, lagged, second_lag = _split(parsed) if lag_terms else (parsed.terms, (), False)
-    evaluator = Evaluator(scope, parsed.outcome)
-    terms = _evaluate(evaluator, own, lagged)
+    scope = Scope(Rows.as_given(frame, layout), context or {}, notes)
+    ordinary, lagged, second_lag = split_terms(parsed) if lag_terms else (parsed.terms, (), False)
+    outcome, terms, multipliers = evaluate(scope, parsed.outcome, ordinary, lagged)
     return assemble_panel(
-        evaluator.outcome, terms[: len(own)], layout, weighting, clusters, notes,
-        static=static, lag_terms=terms[len(own) :], second_lag=second_lag,
-        outcome_sources=evaluator._sources,
+        outcome, terms, layout, weighting, clusters, notes,
+        static=static, lag_terms=multipliers, second_lag=second_lag,
     )  # fmt: skip
 
 
@@ -76,13 +67,12 @@ def cross_section_from_formula(
     frame = _frame(data)
     weighting, clusters = frame.argument("weights", weights), frame.argument("cluster", cluster)
     notes = Notes()
-    parsed = _parse(formula, frame, notes, weighting, clusters)
-    evaluator = Evaluator(Scope(frame, context or {}, None, notes), parsed.outcome)
-    terms = _evaluate(evaluator, parsed.terms)
+    parsed = _parse(formula, frame, notes, [None, weighting, clusters], may_be_empty=False)
+    scope = Scope(Rows(frame, None), context or {}, notes)
+    left, terms, _ = evaluate(scope, parsed.outcome, parsed.terms)
     return assemble_cross_section(
-        evaluator.outcome, terms, weighting, clusters, notes,
-        intercept=parsed.intercept, outcome_sources=evaluator._sources,
-    )  # fmt: skip
+        left, terms, weighting, clusters, notes, intercept=parsed.intercept
+    )
 
 
 def _frame(data: object) -> Frame:
@@ -98,46 +88,18 @@ def _frame(data: object) -> Frame:
 
 
 def _parse(
-    formula: str, frame: Frame, notes: Notes, *arguments: Column | None, may_be_empty: bool = False
+    formula: str, frame: Frame, notes: Notes, arguments: list[Column | None], may_be_empty: bool
 ) -> Formula:
-    """Columns that are used as arguments must fit the frame, and a dot leaves them out."""
+    """The arguments' columns, the id first, must fit the frame, and a dot leaves them out."""
+    if not isinstance(formula, str):
+        raise OptionError(f"formula must be text such as 'y ~ x1 + x2', not {formula!r:.60}.")
     given = [column for column in arguments if column is not None]
     require_same_rows([frame.row_labels(), *given])
     taken = {column.name for column in given}
-    names = map(str, frame.names[: frame.n_columns])
-    parsed = parse_formula(formula, tuple(name for name in names if name not in taken))
+    names = tuple(name for name in map(str, frame.names[: frame.n_columns]) if name not in taken)
+    parsed = parse_formula(formula, names, entity=getattr(arguments[0], "name", None))
     if not parsed.terms and not may_be_empty:
         raise OptionError(f"The formula {formula!r} needs a regressor after ~, as in 'y ~ x1'.")
     for doubt in parsed.doubts:
         notes.warn(doubt)
     return parsed
-
-
-def _split(formula: Formula) -> tuple[Terms, Terms, bool]:
-    """The ordinary terms, each w of a term lag(y):w, and whether lag(y, 2) is a term."""
-    own, lagged, second_lag = [], [], False
-    for term in formula.terms:
-        lags = [outcome_lag(factor, formula.outcome) for factor in term]
-        rest = tuple(factor for factor, lag in zip(term, lags, strict=True) if not lag)
-        if lags == [2]:
-            second_lag = True
-        elif sum(lags) == 1 and rest:
-            lagged.append(rest)
-        elif sum(lags) > 1:
-            y = in_formula(formula.outcome.label)
-            raise DataError(
-                f"The term {':'.join(factor.label for factor in term)} is not offered. A model "
-                f"may have lag({y}, 2) on its own, and products lag({y}):w with the first lag, "
-                "and all its other regressors must be strictly exogenous."
-            )
-        else:
-            own.append(term)
-    return own, lagged, second_lag
-
-
-def _evaluate(evaluator: Evaluator, terms: Terms, lagged: Terms = ()) -> list[Term]:
-    """The terms and then those that multiply the lagged outcome, each factor evaluated once."""
-    multiplied = {f for term in (*(t for t in terms if len(t) > 1), *lagged) for f in term}
-    factors = dict.fromkeys(factor for term in (*terms, *lagged) for factor in term)
-    variables = {f: evaluator.variable(f, alone=f not in multiplied) for f in factors}
-    return [tuple(variables[factor] for factor in term) for term in (*terms, *lagged)]

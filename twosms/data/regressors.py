@@ -3,7 +3,7 @@
 import functools
 import itertools
 import math
-from collections.abc import Callable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Collection, Iterator, Mapping, Sequence
 from dataclasses import replace
 from typing import NamedTuple
 
@@ -46,11 +46,13 @@ def build_regressors(
     *,
     constant: bool = True,
     entity: str | None = None,
+    implied: Collection[Term] = (),
 ) -> tuple[dict[str, Origin], FloatArray]:
     """The origin of each column of x, by name and in order, and their values in the given rows.
 
     `constant` says that an intercept or a fixed effect stands in for each base level. `entity`
     names the individual's id, which groups the rows of a term and is not one of its variables.
+    The `implied` terms count in the choice of base levels, but get no columns.
     """
     for variable in dict.fromkeys(v for term in terms if len(term) > 1 for v in term):
         if isinstance(variable, Numeric):  # times zero, infinity would pass for a missing value
@@ -66,6 +68,8 @@ def build_regressors(
     columns: dict[str, AnyArray] = {}
     recipes: dict[str, tuple[str, Sequence[_FactorColumn]]] = {}
     for term, reduced in _without_redundancy(terms, constant=constant):
+        if term in implied:
+            continue
         label = ":".join(variable.name for variable in term)
         factors = [columns_of(variable, variable in reduced) for variable in term]
         if len(factors) > 1:

@@ -1,8 +1,8 @@
-"""Has Python evaluate an expression, with each operator and call routed through `operations`."""
+"""Evaluates a Python expression, with each operator and call routed through `operations`."""
 
 import ast
-import copy
-from collections.abc import Callable, Iterator
+import inspect
+from collections.abc import Iterator
 from dataclasses import dataclass, field, replace
 from functools import partial, wraps
 from operator import attrgetter
@@ -12,186 +12,195 @@ import numpy as np
 import pandas as pd
 
 from twosms.data.containers.columns import is_column
-from twosms.data.formula.comparisons import Misuse
+from twosms.data.formula import operations as ops
+from twosms.data.formula import own_functions as own
+from twosms.data.formula.comparisons import COMPARES, LOOKS_UP, Misuse
 from twosms.data.formula.functions import is_standard
-from twosms.data.formula.operations import (
-    LOGIC,
-    OPERATORS,
-    SEEKS_MISSING,
-    as_condition,
-    as_number,
-    call,
-    operate,
-)
-from twosms.data.formula.reading import variables_in, words_of
 from twosms.data.formula.scope import Scope
-from twosms.data.formula.syntax import called_name, compiled, name_of
+from twosms.data.formula.syntax import as_typed, called_name, compiled, free_names, name_of
 
 _ALONG_TIME = {"ffill", "bfill", "cumsum", "cumprod", "cummax", "cummin"}
 _LAGS = {"lag", "diff"}
-_NO_ARGUMENTS = ast.arguments([], [], None, [], [], None, [])
-
-
-def evaluate(tree: ast.expr, scope: Scope) -> Any:
-    rewriter = _Rewriter(scope, tree, frozenset(variables_in(compiled(tree))))
-    code = compiled(rewriter.visit(tree))
-    names = (name for name in variables_in(code) if name not in rewriter.hooks)
-    return eval(code, {name: scope.value(name_of(name)) for name in names} | rewriter.hooks)
 
 
 @dataclass(frozen=True, eq=False)
-class _Rewriter(ast.NodeTransformer):
-    """Makes a copy of the expression in which `a > b` reads `hook(a, b)`, and so on."""
+class Interpreter:
+    """Works through one factor of a formula, from its leaves up."""
 
     scope: Scope
     root: ast.AST
     """The part of the expression whose values all belong to one period."""
-    free: frozenset[str]
-    """The names that are not a lambda's own."""
-    hooks: dict[str, Any] = field(default_factory=dict)
+    local: dict[str, Any] = field(default_factory=dict)
+    """The variables of the lambdas and loops around this part."""
 
-    def visit(self, node: ast.AST) -> Any:
+    def value(self, node: Any) -> Any:
         scope = self.scope
+        if not scope.single and self._compares(node):
+            return ops.widened(replace(self, scope=scope.for_comparing).value(node))
         match node:
-            case ast.Attribute() | ast.Subscript() if self._is_users_own(node):
-                code = compiled(node)
-                value = eval(code, {name: scope.variable(name) for name in variables_in(code)})
-                return self._named(scope.adopt(ast.unparse(node), value))
-            case ast.Attribute(ast.Attribute(owner, "cat" | "dt" as kind), name):
-                return self._plain(attrgetter(f"{kind}.{name}"), owner)
-            case ast.Attribute(owner, "codes"):
-                return self._plain(attrgetter("codes"), owner)
+            case ast.Name(name) if name in self.local:
+                return self.local[name]
+            case ast.Name(name):
+                return own.with_arrays_in_order(scope.value(name_of(name)), scope)
+            case ast.Attribute() | ast.Subscript() if self._picks_from_variables(node):
+                picked = eval(compiled(node), {n: scope.variable(n) for n in free_names(node)})
+                return own.with_arrays_in_order(scope.adopt(ast.unparse(node), picked), scope)
+            case ast.Attribute(ast.Attribute(_, "cat" | "dt")) | ast.Attribute(_, "codes"):
+                owner, path = _owner_and_path(node)
+                return ops.call("", attrgetter(path), [self.value(owner)], {}, False)
+            case ast.Attribute(owner, name):
+                return getattr(self.value(owner), name)
             case ast.Subscript(owner, key):
-                key = ast.Subscript(self._named(np.s_), self.visit(key))
-                return ast.Subscript(self.visit(owner), self._hook(as_condition, key))
-            case ast.Compare(a, [op], [b]) | ast.BinOp(a, op, b) if type(op) in OPERATORS:
-                return self._operator(node, op, a, b)
-            case ast.UnaryOp(op, a) if type(op) in OPERATORS:
-                return self._operator(node, op, a)
-            case ast.Compare(first, ops, others):
-                checked = [self._hook(_no_column, self.visit(other)) for other in others]
-                return ast.Compare(self.visit(first), ops, checked)
+                return self.value(owner)[ops.as_condition(self.value(key))]
+            case ast.Compare(a, [op], [b]) | ast.BinOp(a, op, b) if type(op) in ops.OPERATORS:
+                operands = self._each([a, b])
+                if type(node) is ast.Compare and pd.DataFrame in map(type, operands):
+                    scope.unseen.add("eq")
+                return scope.rows.realigned(ops.operate(op, operands, self._tested(node)))
+            case ast.UnaryOp(op, a) if type(op) in ops.OPERATORS:
+                return ops.operate(op, [self.value(a)], False)
+            case ast.Compare(_, _, others) if any(map(is_column, self._each(others))):
+                raise Misuse(f"chains comparisons, or looks for a label with in. {ops.LOGIC}")
             case ast.Call():
                 return self._call(node)
-            case ast.Lambda(arguments, body):
-                careful = ast.Lambda(arguments, replace(self, root=body).visit(body))
-                return self._hook(_either, node, careful)
-            case ast.ListComp():
-                names = variables_in(compiled(node))
-                run = eval(f"lambda {', '.join(names)}: {ast.unparse(node)}", {})
-                inside: Any = self.generic_visit(copy.deepcopy(node))
-                careful = ast.Lambda(_NO_ARGUMENTS, inside)
-                return self._hook(_looped, self._plain(run, *map(ast.Name, names)), careful)
-        return self.generic_visit(copy.deepcopy(node))
+            case ast.Slice(start, stop, step):
+                return slice(*(part and self.value(part) for part in (start, stop, step)))
+            case ast.IfExp(test, one, other):
+                return self.value(one if self.value(test) else other)
+            case ast.BoolOp(op, [first, *rest]):
+                value = self.value(first)
+                is_decided = not rest or bool(value) == isinstance(op, ast.Or)
+                return value if is_decided else self.value(ast.BoolOp(op, rest))
+            case ast.DictComp(key, value, loops):
+                return dict(self._loop(ast.ListComp(ast.Tuple([key, value]), loops)))
+            case ast.List(items) | ast.Tuple(items):
+                return (list if isinstance(node, ast.List) else tuple)(self._each(items))
+            case ast.Dict(keys, values) if None not in keys:
+                return dict(zip(self._each(keys), self._each(values), strict=True))
+            case ast.Lambda() if self._compares(node):
+                return self._lambda(node)
+            case ast.ListComp() | ast.GeneratorExp():
+                return self._loop(node)
+        return eval(compiled(node), self._variables(node))
 
-    def _plain(self, function: Callable[..., Any], *args: ast.expr) -> ast.expr:
-        return self._hook(lambda *v: call("", function, [*v], {}, False), *map(self.visit, args))
+    def _call(self, node: ast.Call) -> Any:
+        scope, rows, name = self.scope, self.scope.rows, called_name(node)
+        owner, path = _owner_and_path(node.func)
+        is_named = isinstance(owner, ast.Name) and not path and name not in self.local
+        function = scope.function(name_of(name)) if is_named else self.value(owner)
+        is_method = bool(path) and is_column(function)
+        if path and not is_method:
+            scope.unseen |= {name} if isinstance(function, pd.DataFrame) else set()
+            function = scope.adopt(path, attrgetter(path)(function))
+        function = own.with_arrays_in_order(function, scope) if is_named or path else function
+        inner = replace(self, root=ast.Tuple(node.args)) if name in _LAGS else self
+        args, kwargs = inner._each(node.args), dict[str, Any]()
+        for keyword in node.keywords:
+            given = self.value(keyword.value)
+            kwargs |= {keyword.arg: given} if keyword.arg else given
+        if name == "groupby" and rows.are_grouped_by(*args, *kwargs.values()):
+            kwargs.setdefault("sort", False)  # so that results keep to the order of the rows
+        if is_method:
+            name = "" if path.startswith("str.") else name  # its replace is not a column's
+            function, args = partial(_method, path), [function, *args]
+        elif is_standard(function):
+            return function(*args, **kwargs)
+        elif own.words_of(function):  # a column of bools is one of numbers to it, as to arithmetic
+            named = {j for j, arg in enumerate(node.args) if isinstance(arg, ast.Name)}
+            name, args = "", [ops.as_number(a) if j in named else a for j, a in enumerate(args)]
+        if name not in ("where", "mask") and own.words_of(function, *args, *kwargs.values()):
+            return own.call(as_typed(node), scope, function, args, kwargs, self._tested(node))
+        if rows.layout and name in _ALONG_TIME and args and rows.are_all_in(args[0]):
+            kwargs.pop("axis", None)
+            return getattr(rows.by_individual(ops.as_number(args[0])), name)(**kwargs)
+        return ops.call(name, function, args, kwargs, self._tested(node))
 
-    def _operator(self, node: ast.AST, op: ast.AST, *operands: ast.expr) -> ast.expr:
-        hook = partial(_operate, self.scope, OPERATORS[type(op)])
-        return self._hook(hook, self._excused(node), *map(self.visit, operands))
+    def _lambda(self, node: ast.Lambda) -> Any:
+        """It treats columns, as groupby gives them, as the formula does. Scalars need no care."""
+        plain = eval(compiled(node), self._variables(node))
 
-    def _call(self, node: ast.Call) -> ast.expr:
-        path = ""
-        match node.func:
-            case ast.Name(name) if name in self.free:
-                target = self._named(self.scope.function(name_of(name)))
-            case ast.Attribute(ast.Attribute(owner, "str" | "cat" | "dt" as kind), name):
-                target, path = self.visit(owner), f"{kind}.{name}"
-            case ast.Attribute(owner, path):
-                target = self.visit(owner)
-            case other:
-                target = self.visit(other)
-        inner = replace(self, root=ast.Tuple(node.args)) if called_name(node) in _LAGS else self
-        hook = self._named(partial(_call, self.scope, node, path))
-        args = [self._excused(node), target, *map(inner.visit, node.args)]
-        return ast.Call(hook, args, list(map(self.visit, node.keywords)))
+        @wraps(plain)
+        def function(*args: Any, **kwargs: Any) -> Any:
+            if not args or not is_column(args[0]):
+                return plain(*args, **kwargs)
+            bound = inspect.signature(plain).bind(*args, **kwargs)
+            bound.apply_defaults()
+            inner = replace(self, root=node.body, local=self.local | bound.arguments)
+            return inner.value(node.body)
 
-    def _hook(self, function: Callable[..., Any], *args: ast.expr) -> ast.expr:
-        return ast.Call(self._named(function), list(args), [])
+        return function
 
-    def _named(self, value: object) -> ast.expr:
-        self.hooks[name := f"_hook_{len(self.hooks)}_"] = value
-        return ast.Name(name)
+    def _loop(self, node: ast.ListComp | ast.GeneratorExp) -> Any:
+        """A loop over the rows is one function of its columns, and other loops are followed."""
+        first, *others = node.generators
+        items = list(self.value(first.iter))
+        variables = self._variables(node)
+        if len(items) in map(len, [self.scope.rows.index, *ops.columns_in(variables.values())]):
+            source = f"lambda {', '.join(variables)}: {ast.unparse(node)}"
+            run = eval(compiled(ast.parse(source)), {})
+            return own.call(as_typed(node), self.scope, run, [], variables, False)
+        body = ast.ListComp(node.elt, others) if others else ast.List([node.elt])
+        values: list[Any] = []
+        for item in items:
+            inner = replace(self, local=dict(self.local))
+            exec(f"{ast.unparse(first.target)} = _item_", {"_item_": item}, inner.local)
+            values += inner.value(body) if all(inner._each(first.ifs)) else []
+        return values
 
-    def _is_users_own(self, node: ast.AST) -> bool:
+    def _each(self, nodes: list[Any]) -> list[Any]:
+        values: list[Any] = []
+        for node in nodes:
+            values += self.value(node.value) if type(node) is ast.Starred else [self.value(node)]
+        return values
+
+    def _variables(self, node: ast.AST) -> dict[str, Any]:
+        return {name: self.value(ast.Name(name)) for name in free_names(node)}
+
+    def _tested(self, node: ast.AST) -> Any:
+        """The rows in which a part of the node is missing, and the expression itself tests that."""
+        tested = [
+            test.args[0] if test.args else getattr(test.func, "value", test)
+            for test in _in_one_period(self.root)
+            if isinstance(test, ast.Call) and called_name(test) in ops.TESTS_MISSING
+        ]
+        parts = tested and set(map(ast.dump, _in_one_period(node))) - {ast.dump(node)}
+        return np.any([pd.isna(self.value(t)) for t in tested if ast.dump(t) in parts], axis=0)
+
+    def _compares(self, node: ast.AST) -> bool:
+        """Whether a node compares values, by itself or through a function."""
+        match node:
+            case ast.Name(name):
+                return bool(own.words_of(self.scope.context.get(name)) & (COMPARES | LOOKS_UP))
+            case ast.Lambda(_, body) | ast.ListComp(body) | ast.GeneratorExp(body):
+                return any(map(self._compares, ast.walk(body)))
+            case ast.Call(function, args):
+                handed = [n for n in (function, *args) if isinstance(n, ast.Name | ast.Lambda)]
+                return called_name(node) in COMPARES | LOOKS_UP or any(map(self._compares, handed))
+        return isinstance(node, ast.Compare)
+
+    def _picks_from_variables(self, node: ast.AST) -> bool:
         """Whether a node only picks from the user's variables, as data["x"] and np.nan do."""
         return all(
-            part.id in self.free and self.scope.frame.find(name_of(part.id)) is None
+            part.id not in self.local and self.scope.rows.frame.find(name_of(part.id)) is None
             if isinstance(part, ast.Name)
             else not isinstance(part, ast.Call | ast.Compare | ast.BinOp | ast.Lambda)
             and getattr(part, "attr", "") not in ("cat", "dt", "loc", "iloc")
             for part in ast.walk(node)
         )
 
-    def _excused(self, node: ast.AST) -> ast.expr:
-        """The rows in which a part of the node is missing, and the expression itself tests that."""
-        parts = set(map(ast.dump, _in_one_period(node))) - {ast.dump(node)}
-        tested = [
-            test.args[0] if test.args else getattr(test.func, "value", test)
-            for test in _in_one_period(self.root)
-            if isinstance(test, ast.Call) and called_name(test) in SEEKS_MISSING
-        ]
-        return self._hook(_any_missing, *(self.visit(t) for t in tested if ast.dump(t) in parts))
-
-
-def _operate(scope: Scope, name: str, excused: Any, *operands: Any) -> Any:
-    return scope.realigned(operate(name, list(operands), excused))
-
-
-def _call(
-    scope: Scope, node: ast.Call, path: str, excused: Any, target: Any, /, *pos: Any, **kwargs: Any
-) -> Any:
-    """`target` is the function or, with a `path`, the owner of the method."""
-    name, args = called_name(node), list(pos)
-    if path and is_column(target):
-        name = "" if path.startswith("str.") else name  # its replace is not a column's
-        function, args = partial(_method, path), [target, *args]
-    else:
-        function = scope.adopt(path, attrgetter(path)(target)) if path else target
-        if is_standard(function):
-            return function(*args, **kwargs)
-    if words_of(function):  # a column of bools is one of numbers to it, as to arithmetic
-        named = {j for j, arg in enumerate(node.args) if isinstance(arg, ast.Name)}
-        name, args = "", [as_number(arg) if j in named else arg for j, arg in enumerate(args)]
-    elif scope.layout and name in _ALONG_TIME and args and scope.is_whole(args[0]):
-        kwargs.pop("axis", None)
-        return getattr(scope.by_individual(args[0]), name)(**kwargs)
-    elif scope.layout and name == "groupby":
-        key = next(iter([*pos, *kwargs.values()]), None)
-        label = getattr(key, "name", key)
-        if isinstance(label, str | int) and label in (scope.layout.ids.name, 0):
-            kwargs.setdefault("sort", False)  # so that results keep to the order of the rows
-    return call(name, function, args, kwargs, excused)
-
 
 def _method(path: str, column: Any, /, *args: Any, **kwargs: Any) -> Any:
     return attrgetter(path)(column)(*args, **kwargs)
 
 
-def _either(plain: Any, careful: Any) -> Any:
-    """A lambda treats columns, as groupby gives them, as the formula does. Scalars need no care."""
-
-    @wraps(plain)
-    def function(*args: Any, **kwargs: Any) -> Any:
-        return (careful if args and is_column(args[0]) else plain)(*args, **kwargs)
-
-    return function if "eq" in words_of(plain) else plain
-
-
-def _looped(plain: Any, careful: Callable[[], Any]) -> Any:
-    """Likewise a list of columns; a list of one value a row is a function of the names in it."""
-    return careful() if any(map(is_column, plain[:1])) else plain
-
-
-def _no_column(value: Any) -> Any:
-    if is_column(value):
-        raise Misuse(f"chains comparisons, or looks for a label with in. {LOGIC}")
-    return value
-
-
-def _any_missing(*columns: Any) -> Any:
-    return np.logical_or.reduce([np.asarray(pd.isna(column)) for column in columns], dtype=bool)
+def _owner_and_path(node: ast.expr) -> tuple[ast.expr, str]:
+    """For s.str.len, s and "str.len". The path is empty if the node is no attribute."""
+    match node:
+        case ast.Attribute(ast.Attribute(owner, "str" | "cat" | "dt" as accessor), name):
+            return owner, f"{accessor}.{name}"
+        case ast.Attribute(owner, name):
+            return owner, name
+    return node, ""
 
 
 def _in_one_period(node: ast.AST) -> Iterator[ast.AST]:

@@ -1,29 +1,33 @@
-"""Gives each factor of a formula its values, and refuses those that no panel model can take."""
+"""Gives each factor of a formula its values, and explains why one cannot have any."""
 
-import ast
+import contextlib
+import itertools
+import re
 import sys
 from collections import ChainMap
 from collections.abc import Mapping
 from dataclasses import replace
-from functools import partial
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
-from twosms.data.containers.columns import Column, as_numbers, same_values
-from twosms.data.exogeneity import from_outcome_error, is_named_as_lag
+from twosms.data.containers.columns import Column, as_column, as_numbers
+from twosms.data.exogeneity import Outcome, from_outcome_error, is_named_as_lag
+from twosms.data.formula import order
 from twosms.data.formula.comparisons import Misuse
-from twosms.data.formula.expressions import evaluate
+from twosms.data.formula.expressions import Interpreter
 from twosms.data.formula.functions import each_column
 from twosms.data.formula.operations import LOGIC
-from twosms.data.formula.reading import variables_in, words_in, words_of
+from twosms.data.formula.own_functions import warn_of_unseen_comparisons, words_of
 from twosms.data.formula.scope import Scope
-from twosms.data.formula.syntax import Factor, called_name, compiled, name_of
-from twosms.data.formula.trials import tried
+from twosms.data.formula.syntax import Factor, Terms, free_names, words_in
 from twosms.data.messages import counted
+from twosms.data.regressors import Term
 from twosms.data.variables import Coded, Numeric, Variable, read_variable, refuse_numbers_as_text
 from twosms.errors import DataError, TwosmsError
+
+_ONLY_LAGGED = re.compile(r"(I\()?((lag|diff)\()+(\w+|`[^`]*`)(, (periods=)?\d+|\))*")
 
 
 def caller_context(depth: int = 0) -> Mapping[str, object]:
@@ -34,71 +38,105 @@ def caller_context(depth: int = 0) -> Mapping[str, object]:
     return ChainMap(dict(frame.f_locals), frame.f_globals)
 
 
-class Evaluator:
-    """Evaluates the outcome, and then the other factors."""
+def evaluate(
+    scope: Scope, left: Factor, terms: Terms, lagged: Terms = ()
+) -> tuple[Outcome, list[Term], list[Term]]:
+    """The outcome, the terms, and those that multiply the lagged outcome."""
+    factors = dict.fromkeys(itertools.chain(*terms, *lagged))
+    multiplied = set(itertools.chain(*(term for term in terms if len(term) > 1), *lagged))
+    # Functions that draw random numbers have their first call before any trial repeats one.
+    first, *others = [_Evaluation(factor, scope, left.label) for factor in (left, *factors)]
+    outcome = first.as_outcome()
+    values = {
+        factor: evaluation.as_variable(outcome, alone=factor not in multiplied)
+        for factor, evaluation in zip(factors, others, strict=True)
+    }
+    own, multipliers = ([tuple(values[f] for f in t) for t in part] for part in (terms, lagged))
+    return outcome, own, multipliers
 
-    def __init__(self, scope: Scope, outcome: Factor) -> None:
-        self._scope, self._name = scope, outcome.label
-        self._sources: list[Column] = []
-        value, used = self._evaluate(outcome, alone=False)
-        self.outcome: Column = value.values if isinstance(value, Coded) else value
-        if not isinstance(self.outcome, Column):
-            raise DataError(f"The outcome {outcome.label} must be one column, but has several.")
-        keys = () if scope.layout is None else (scope.layout.ids.name, scope.layout.times.name)
-        innocent = {*keys, *_only_selecting(outcome)}
-        self._sources = list({c.name: c for c in used if c.name not in innocent}.values())
 
-    def variable(self, factor: Factor, *, alone: bool) -> Variable:
+class _Evaluation:
+    """One factor's value: a column, C() of one, or a dict of several."""
+
+    def __init__(self, factor: Factor, scope: Scope, outcome: str) -> None:
+        self._factor, self._outcome = factor, outcome
+        own = {n: scope.context[n] for n in free_names(factor.tree) if n in scope.context}
+        words = words_in(factor.tree)
+        self._scope = replace(scope, words=words, unseen=words_of(*own.values()), used={})
+        self._needs_trial = not order.is_order_free(factor.tree, scope)
+        self._as_given = None
+        if self._needs_trial and (own.keys() - {"np", "pd"} or "random" in words):
+            with contextlib.suppress(DataError):  # it may need sorted rows
+                self._as_given = self._compute(self._scope)
+
+    def as_outcome(self) -> Outcome:
+        value = self._value(alone=False)
+        column = value.values if isinstance(value, Coded) else value
+        if not isinstance(column, Column):
+            raise DataError(f"The outcome {self._outcome} must be one column, but has several.")
+        return Outcome.of(column, self._factor, self._scope.used.values(), self._scope.rows.layout)
+
+    def as_variable(self, outcome: Outcome, *, alone: bool) -> Variable:
         """`alone` says that it is in no interaction, so that the fixed effect absorbs its level."""
-        value, used = self._evaluate(factor, alone=alone)
+        label, notes = self._factor.label, self._scope.notes
+        try:
+            value = self._value(alone=alone)
+        finally:  # this is the first thing to mend
+            used = list(self._scope.used.values())
+            outcome.refuse_use(self._factor, used, notes)
+        if _ONLY_LAGGED.fullmatch(label) and used and as_numbers(used[0]) is None:
+            refuse_numbers_as_text(used[0])  # a lag reads digits as numbers
         if isinstance(value, Column | Coded):
-            return read_variable(value, self._scope.notes, used)
-        columns = {f"{factor.label}[{key}]": as_numbers(part) for key, part in value.items()}
+            return read_variable(value, notes, used)
+        columns = {f"{label}[{key}]": as_numbers(part) for key, part in value.items()}
         numeric = {name: numbers for name, numbers in columns.items() if numbers is not None}
         if len(numeric) < len(columns):
-            raise DataError(f"{factor.label} has several columns, so all must be numbers.")
-        return Numeric(factor.label, numeric, used)
+            raise DataError(f"{label} has several columns, so all must be numbers.")
+        return Numeric(label, numeric, used)
 
-    def _evaluate(self, factor: Factor, *, alone: bool) -> tuple[Any, list[Column]]:
-        """A column, C() of one or a dict of several; and the columns that it was computed from."""
-        scope, label = self._scope, factor.label
-        if factor.code is None:
-            value, used = self._look_up(label)
-            self._refuse_outcome(label, [c for c in self._sources if c.name == label])
-            return value, used
-        code = compiled(factor.tree)
-        words = words_in(code).union(*(words_of(scope.context.get(n)) for n in variables_in(code)))
-        scope = replace(scope, words=frozenset(words), used=[])
-        return tried(factor, partial(self._compute, factor), scope, alone=alone), scope.used
+    def _value(self, *, alone: bool) -> Any:
+        label, scope, as_given = self._factor.label, self._scope, self._as_given
+        if self._factor.code is None:
+            return self._look_up(label)
+        if not self._needs_trial:
+            return self._compute(scope)
+        try:
+            value = order.by_individual_and_time(self._compute, scope, as_given, alone=alone)
+            if value is not None:
+                return value
+        except DataError:  # the user's own objects may be of no use on reordered rows
+            if as_given is None:
+                raise
+        order.object_to(self._factor, scope.notes)
+        return self._compute(scope) if as_given is None else as_given
 
-    def _look_up(self, name: str) -> tuple[Any, list[Column]]:
-        scope = replace(self._scope, rows=None)
-        if scope.frame.find(name) is not None:
-            column = scope.frame.column(name)
-            return replace(column, name=name), [column]
-        value: Any = scope.context.get(name)
-        if not scope.is_row_aligned(value):
+    def _look_up(self, name: str) -> Any:
+        scope, rows = self._scope, replace(self._scope.rows, order=None)
+        if rows.frame.find(name) is not None:
+            value: Any = replace(rows.frame.column(name), name=name)
+        elif scope.is_row_aligned(given := scope.context.get(name)):
+            value = each_column(lambda part: rows.restored(as_column(name, part)), given)
+        else:
             raise self._unknown(name)
-        value = each_column(partial(scope.restored, name), value)
-        return value, [value] if isinstance(value, Column) else []
+        scope.used |= {name: value} if isinstance(value, Column) else {}
+        return value
 
-    def _compute(self, factor: Factor, scope: Scope) -> Any:
-        label = factor.label
+    def _compute(self, scope: Scope) -> Any:
+        label, tree, rows = self._factor.label, self._factor.tree, scope.rows
         invalid: list[str] = []
         try:
             with np.errstate(all="ignore", invalid="call", call=lambda *_: invalid.append(label)):
-                value = evaluate(factor.tree, scope)
+                value = Interpreter(replace(scope), tree).value(tree)
         except TwosmsError:
             raise
         except Exception as error:  # the user's own code may raise anything
-            raise self._failure(label, error, scope) from None
-        finally:  # this is the first thing to mend
-            self._refuse_outcome(label, scope.used)
-        value = each_column(partial(scope.restored, label), value)
+            raise self._failure(error) from None
+        if "groupby" in scope.words | scope.unseen:
+            value = each_column(rows.realigned, value)
+        value = each_column(lambda part: rows.restored(as_column(label, part)), value)
+        warn_of_unseen_comparisons(label, value, scope)
         if invalid and isinstance(value, Column):
-            undefined = pd.isna(value.values) & (scope.positions[:-1] >= 0)
-            for column in scope.used:
-                undefined &= ~pd.isna(column.values)
+            undefined = pd.isna(value.values) & (rows.positions >= 0) & ~scope.incomplete_rows()
             if count := np.count_nonzero(undefined):
                 scope.notes.warn(
                     f"{label} is undefined in {counted(count, 'row')}, as the log of a negative "
@@ -106,22 +144,13 @@ class Evaluator:
                 )
         return value
 
-    def _refuse_outcome(self, label: str, used: list[Column]) -> None:
-        shared = [s.name for s in self._sources if any(_is_same(s, column) for column in used)]
-        if shared and len(shared) == len(self._sources):
-            raise from_outcome_error(label, self._name)
-        if shared:
-            self._scope.notes.warn(
-                f"{label} uses {shared[0]}, and so does the outcome {self._name}. That is sound "
-                f"only if {shared[0]} is strictly exogenous."
-            )
-
-    def _failure(self, label: str, error: Exception, scope: Scope) -> DataError:
+    def _failure(self, error: Exception) -> DataError:
+        label = self._factor.label
         if isinstance(error, Misuse):
             return DataError(f"{label} {error}")
         if isinstance(error, NameError) and error.name:
-            return self._unknown(name_of(error.name))
-        for column in scope.used:
+            return self._unknown(error.name)
+        for column in self._scope.used.values():
             if as_numbers(column) is None:
                 refuse_numbers_as_text(column)
         if "is ambiguous" in str(error):
@@ -129,28 +158,9 @@ class Evaluator:
         return DataError(f"{label} cannot be computed: {type(error).__name__}: {error}")
 
     def _unknown(self, name: str) -> DataError:
-        if is_named_as_lag(name, self._name):
-            return from_outcome_error(name, self._name)
-        for column in self._scope.frame.names:
+        if is_named_as_lag(name, self._outcome):
+            return from_outcome_error(name, self._outcome)
+        for column in self._scope.rows.frame.names:
             if str(column).startswith(f"{name}."):
                 return DataError(f"The data has no column {name!r}. Write `{column}` in backticks.")
-        return self._scope.frame.unknown(name)
-
-
-def _is_same(one: Column, other: Column) -> bool:
-    """Whether two columns hold the same values, under whatever names."""
-    return all(same_values(one.values[:end], other.values[:end]) for end in (64, None))
-
-
-def _only_selecting(outcome: Factor) -> set[str]:
-    """The names that only choose or group the outcome's rows, as age in y.where(age > 17)."""
-    nodes = list(ast.walk(outcome.tree))
-    asides = {
-        part
-        for node in nodes
-        if isinstance(node, ast.Call) and called_name(node) in ("where", "mask", "groupby")
-        if node.args and not ast.unparse(node.func).startswith("np.where")
-        for part in ast.walk(node.args[0])
-    }
-    names = [node for node in nodes if isinstance(node, ast.Name)]
-    return {name_of(n.id) for n in names} - {name_of(n.id) for n in names if n not in asides}
+        return self._scope.rows.frame.unknown(name)

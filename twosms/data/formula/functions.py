@@ -1,5 +1,6 @@
 """The functions that a formula may call: formulaic's, made safe for missing values."""
 
+import contextlib
 from collections.abc import Callable, Iterable, Mapping
 from dataclasses import replace
 from typing import Any
@@ -9,15 +10,21 @@ import pandas as pd
 from formulaic.transforms import TRANSFORMS
 from formulaic.transforms.contrasts import TreatmentContrasts
 
-from twosms.data.containers.columns import is_column
+from twosms._util.checks import whole_number
+from twosms.data.containers.columns import Column, as_column, is_column, own_name
 from twosms.data.containers.labels import trimmed
 from twosms.data.formula.operations import as_number
-from twosms.data.formula.reading import library_of
 from twosms.data.messages import plain
+from twosms.data.time.rows import Rows
 from twosms.data.variables import Coded
+from twosms.errors import DataError
 
 _FITTED_TO_DATA = ("bs", "cc", "center", "cr", "cs", "poly", "scale", "standardize")
 _ALSO_IN_PATSY = {"C", "I", "Q", "Treatment", "Sum", "Poly", "Helmert", "Diff"}
+_IN_OTHER_PACKAGES = {
+    "factor": " Write C() for dummies.",
+    "offset": " Offsets are not offered. Make it an ordinary regressor, with a free coefficient.",
+}
 
 
 def columns_of(value: object) -> Mapping[Any, Any] | None:
@@ -37,6 +44,10 @@ def each_column(function: Callable[[Any], Any], value: Any) -> Any:
     return function(value) if columns is None else {k: function(v) for k, v in columns.items()}
 
 
+def library_of(value: object) -> str:
+    return str(getattr(value, "__module__", "")).partition(".")[0]
+
+
 def standard_name(value: object) -> str | None:
     """The formula function that an import from formulaic, patsy or math stands for."""
     library, name = library_of(value), str(getattr(value, "__name__", ""))
@@ -47,7 +58,37 @@ def standard_name(value: object) -> str | None:
 
 def is_standard(function: object) -> bool:
     """Whether it is a formula function that sees to missing values and the rows' order itself."""
-    return library_of(function) in ("twosms", "formulaic")
+    return library_of(getattr(function, "func", function)) in ("twosms", "formulaic")
+
+
+def undefined(name: str) -> DataError:
+    hint = _IN_OTHER_PACKAGES.get(name, f" Write np.{name}()." if hasattr(np, name) else "")
+    return DataError(f"The formula calls {name}(), which is not defined.{hint}")
+
+
+def lag(rows: Rows, values: Any, periods: int = 1) -> Any:
+    if rows.layout is None:
+        raise DataError("lag() and diff() need a panel, and this is a cross-section.")
+    periods = whole_number("The periods of a lag", periods)
+    return each_column(lambda value: rows.lagged(_parsed(value), periods), values)
+
+
+def diff(rows: Rows, values: Any, periods: int = 1) -> Any:
+    def change(value: Any) -> Any:
+        now = _parsed(value).values
+        now = np.asarray(now) if isinstance(now, pd.Categorical) else now
+        return lag(rows, now, periods).rsub(now)
+
+    return each_column(change, values)
+
+
+def _parsed(value: Any) -> Column:
+    """A lag's argument by position, with truth values and digits as numbers."""
+    column = as_column(own_name(value, "A lag's argument"), as_number(value))
+    values = column.values
+    with contextlib.suppress(TypeError, ValueError):
+        values = values.astype(np.float64) if values.dtype == object else values
+    return Column(column.name, values)
 
 
 def _coded(
@@ -105,4 +146,4 @@ FUNCTIONS: dict[str, Any] = {
     "hashed": _hashed,
     "pd": pd,
 }
-"""A `Scope` puts its own lag, diff and Q over these."""
+"""A `Scope` adds lag, diff and Q."""

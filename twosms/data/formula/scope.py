@@ -1,87 +1,62 @@
-"""What the names in a formula stand for, with the rows in a chosen order."""
+"""What the names in a formula stand for."""
 
 import builtins
-from collections.abc import Callable, Mapping
+from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
-from functools import cached_property
-from types import CellType, FunctionType
+from functools import cached_property, partial
 from typing import Any
 
 import numpy as np
 import pandas as pd
-from pandas.api.extensions import take
 
-from twosms._util.checks import whole_number
-from twosms._util.typing import IntArray
 from twosms.data.containers.columns import (
     Column,
     as_column,
     as_numbers,
-    is_column,
-    is_reordering,
     is_single,
     own_name,
     require_same_rows,
 )
-from twosms.data.containers.frames import Frame
 from twosms.data.containers.labels import tidied
-from twosms.data.formula.comparisons import COMPARES, LOOKS_UP
-from twosms.data.formula.functions import FUNCTIONS, each_column, standard_name
-from twosms.data.formula.operations import as_number
-from twosms.data.formula.reading import variables_in, words_of
+from twosms.data.formula.functions import FUNCTIONS, diff, lag, standard_name, undefined
 from twosms.data.messages import Notes
-from twosms.data.time.layout import Layout
-from twosms.errors import DataError
-
-_DEEPEST = 3  # functions within functions
+from twosms.data.time.rows import Rows
 
 
 @dataclass(eq=False)
 class Scope:
     """Looks a name up among the columns, then the user's variables, then the formula functions."""
 
-    frame: Frame
+    rows: Rows
     context: Mapping[str, object]
-    layout: Layout | None
     notes: Notes
-    rows: IntArray | None = None
-    """The user's rows, in the order in which the expression sees them; None for all, as given."""
-    renumber: bool = False
-    """Whether row labels that are mere numbers start afresh, as after a sort and reset_index."""
-    words: frozenset[str] = frozenset()
-    """What the expression and the user's functions in it mention."""
-    watched: Callable[[Any], Any] = lambda value: value
-    """What a trial makes of each series and table before the expression gets it."""
-    used: list[Column] = field(default_factory=list)
+    single: bool = False
+    """Whether a float32 column is read as it is stored, so that it can be compared with 0.2."""
+    words: set[str] = field(default_factory=set)
+    """The attributes and text in the expression, which may name the columns of a table."""
+    unseen: set[str] = field(default_factory=set)
+    """Likewise for what it does out of sight: inside the user's functions, or to whole tables."""
+    used: dict[object, Column] = field(default_factory=dict)
     """The columns and the user's own arrays that have been read, in the user's order."""
+    _values: dict[str, Any] = field(default_factory=dict, init=False)
 
     @cached_property
-    def index(self) -> "pd.Index[Any]":
-        index = pd.RangeIndex(self.frame.n_rows) if self.frame.index is None else self.frame.index
-        if self.rows is None:
-            return index
-        numbered = index.dtype.kind == "i" and index.name is None
-        return pd.RangeIndex(len(self.rows)) if self.renumber and numbered else index[self.rows]
-
-    @cached_property
-    def positions(self) -> IntArray:
-        """Where each of the user's rows lies in `rows`, or -1. An extra last entry is -1 too."""
-        positions = np.full(self.frame.n_rows + 1, -1, dtype=np.int64)
-        positions[self._ordered(np.arange(self.frame.n_rows))] = np.arange(len(self.index))
-        return positions
+    def for_comparing(self) -> "Scope":
+        return replace(self, single=True)
 
     def value(self, name: str) -> Any:
-        if self.frame.find(name) is not None:
-            return self.column(name)
-        return self.adopt(name, self.variable(name))
+        if name not in self._values:
+            is_data = self.rows.frame.find(name) is not None
+            value = self._column(name) if is_data else self.adopt(name, self.variable(name))
+            self._values[name] = value
+        return self._values[name]
 
     def function(self, name: str) -> Any:
         """A column, or a number, named C or log doesn't hide the function when that is called."""
         for known in (self.context, self._functions):
             if callable(known.get(name)):
                 return self.adopt(name, known[name])
-        hint = f" Write np.{name}()." if hasattr(np, name) else ""
-        raise DataError(f"The formula calls {name}(), which is not defined.{hint}")
+        raise undefined(name)
 
     def variable(self, name: str) -> Any:
         for known in (self.context, self._functions):
@@ -89,136 +64,65 @@ class Scope:
                 return known[name]
         raise NameError(name, name=name)
 
-    def column(self, name: str) -> Any:
-        """Numbers become float64, so that age**2 doesn't overflow in Stata's one-byte integers."""
-        return self._read(self.frame.column(name), np.float64)
-
-    def adopt(self, name: str, value: Any, depth: int = 0) -> Any:
-        """One of the user's own objects, with whatever holds one value a row put in order."""
-        if callable(value) and not depth and (standard := standard_name(value)):
+    def adopt(self, name: str, value: Any) -> Any:
+        """One of the user's own objects, as the expression is to see it."""
+        if callable(value) and (standard := standard_name(value)):
             return self._functions[standard]
-        if isinstance(value, FunctionType) and words_of(value) and self.rows is not None:
-            return self._rebound(value, depth + 1) if depth < _DEEPEST else value
+        if isinstance(value, pd.Series | pd.DataFrame) and self.is_row_aligned(value):
+            labels = self.rows.frame.row_labels()
+            require_same_rows([labels, replace(labels, name=name, index=value.index)])
+        return self.in_order(name, value)
+
+    def in_order(self, name: str, value: Any) -> Any:
+        """An array or a table with the data's rows, put in order. Anything else is as it was."""
         if not self.is_row_aligned(value):
             return value
-        if isinstance(value, pd.Series | pd.DataFrame):
-            labels = self.frame.row_labels()
-            if not depth:
-                require_same_rows([labels, replace(labels, name=name, index=value.index)])
-            if not value.index.equals(replace(self, rows=None).index):
-                return value  # perhaps a table to look values up in
+        is_labelled = isinstance(value, pd.Series | pd.DataFrame)
+        if is_labelled and not value.index.equals(replace(self.rows, order=None).index):
+            return value  # perhaps a table to look values up in
         if isinstance(value, pd.DataFrame):
-            named = [j for j, key in enumerate(value.columns) if key in self.words]
-            self.used += [as_column(value.columns[j], value.iloc[:, j]) for j in named]
-            return self.watched(self._ordered(value.iloc).set_axis(self.index))
+            for key in (self.words | self.unseen).intersection(value.columns):
+                self.used[name, key] = as_column(key, value[[key]].iloc[:, 0])
+            return self.rows.arranged(value.iloc).set_axis(self.rows.index)
         if len(getattr(value, "shape", ())) > 1 or (isinstance(value, list) and np.ndim(value[0])):
-            return self._ordered(value) if isinstance(value, np.ndarray) else value
-        series = self._read(as_column(own_name(value, name), value), np.int64)
+            return self.rows.arranged(value) if isinstance(value, np.ndarray) else value
+        column = self.used[name, None] = as_column(own_name(value, name), value)
+        series = self._read(column, np.int64)
         return series.to_numpy(copy=True) if isinstance(value, np.ndarray | list) else series
 
     def is_row_aligned(self, value: object) -> bool:
         shape = (len(value),) if isinstance(value, list) else getattr(value, "shape", None)
-        return isinstance(shape, tuple) and shape[:1] == (self.frame.n_rows,)
+        return isinstance(shape, tuple) and shape[:1] == (self.rows.frame.n_rows,)
 
-    def is_whole(self, value: Any) -> bool:
-        """Whether a value is a column with all the rows, and not one that has been sorted."""
-        return is_column(value) and len(value) == len(self.index) and not self._is_moved(value)
+    def incomplete_rows(self) -> Any:
+        """The user's rows in which something that has been read is missing."""
+        return np.any([pd.isna(column.values) for column in self.used.values()], axis=0)
 
-    def by_individual(self, column: Any) -> Any:
-        assert self.layout is not None
-        series = pd.Series(as_number(column), getattr(column, "index", self.index))
-        return series.groupby(self._ordered(self.layout.ids.codes))
+    @property
+    def _functions(self) -> dict[str, Any]:
+        along_time = {"lag": partial(lag, self.rows), "diff": partial(diff, self.rows)}
+        return vars(builtins) | FUNCTIONS | along_time | {"Q": self._column}
 
-    def realigned(self, value: Any) -> Any:
-        """A series whose rows pandas has sorted, in grouping or in matching labels, put back."""
-        return value.reindex(self.index) if self._is_moved(value) else value
-
-    def restored(self, name: str, value: object) -> Column:
-        """A result as a column in the user's order."""
-        column = as_column(name, self.realigned(value) if "groupby" in self.words else value)
-        rows = Column("The data", np.broadcast_to(False, len(self.index)), self.index)
-        require_same_rows([rows, column])
-        values = column.values if self.rows is None else _take(column.values, self.positions[:-1])
-        return Column(name, values, self.frame.index)
-
-    def _is_moved(self, value: Any) -> bool:
-        return isinstance(value, pd.Series) and is_reordering(value.index, self.index)
-
-    def _ordered(self, values: Any) -> Any:
-        return values[slice(None) if self.rows is None else self.rows]
+    def _column(self, name: str) -> Any:
+        self.used[name] = self.rows.frame.column(name)
+        return self._read(self.used[name], np.float64)
 
     def _read(self, column: Column, integers: type) -> Any:
-        """Labels tidied, and numbers widened; but float32 is compared at its own precision."""
-        self.used.append(column)
+        """Labels tidied, and numbers widened, so that age**2 doesn't overflow in one byte."""
         values: Any = column.values
         numbers, kind = as_numbers(column), values.dtype.kind
         if numbers is None:
             values = tidied(column, self.notes)
         elif kind == "b":
             values = values if isinstance(values, np.ndarray) else pd.array(values, dtype="boolean")
-        elif is_single(numbers) and self.words & (COMPARES | LOOKS_UP):
+        elif self.single and is_single(numbers):
             values = numbers
         elif kind not in "iu" or not _skipped_by_floats(numbers):
-            wide = np.float64 if numbers.dtype.kind == "f" else integers
-            values = numbers.astype(wide, copy=False)
+            values = numbers.astype(float if numbers.dtype.kind == "f" else integers, copy=False)
         dtype = object if values.dtype == object else None
-        copy = self.rows is None and values is column.values  # the user's function may write to it
-        series = pd.Series(self._ordered(values), self.index, dtype, column.name, copy=copy)
-        return self.watched(series)
-
-    def _rebound(self, function: FunctionType, depth: int) -> FunctionType:
-        """A copy of the user's function, in which the arrays that it refers to are in order too."""
-        code, known = function.__code__, function.__globals__
-        self.words |= words_of(function)
-        names = {k: self.adopt(k, known[k], depth) for k in variables_in(code) if k in known}
-        cells = zip(code.co_freevars, function.__closure__ or (), strict=True)
-        closure = tuple(CellType(self.adopt(k, cell.cell_contents, depth)) for k, cell in cells)
-        defaults = tuple(self.adopt(code.co_name, v, depth) for v in function.__defaults__ or ())
-        rebound = FunctionType(code, known | names, None, defaults, closure)
-        rebound.__kwdefaults__ = function.__kwdefaults__
-        return rebound
-
-    @property
-    def _functions(self) -> dict[str, Any]:
-        return vars(builtins) | FUNCTIONS | {"Q": self.column, "lag": self._lag, "diff": self._diff}
-
-    def _lag(self, values: Any, periods: int = 1) -> Any:
-        if self.layout is None:
-            raise DataError("lag() and diff() need a panel, and this is a cross-section.")
-        earlier = self.layout.earlier(whole_number("The periods of a lag", periods))
-        earlier = earlier if self.rows is None else self.positions[earlier[self.rows]]
-
-        def lagged(value: Any) -> "pd.Series[Any]":
-            column = as_column(own_name(value, "A lag's argument"), as_number(value))
-            require_same_rows([Column("The data", earlier), column])
-            series = pd.Series(_take(_parsed(column.values), earlier), self.index, copy=False)
-            return series.rename(column.name)
-
-        return each_column(lagged, values)
-
-    def _diff(self, values: Any, periods: int = 1) -> Any:
-        def change(value: Any) -> Any:
-            now = _parsed(as_column("A difference's argument", as_number(value)).values)
-            now = np.asarray(now) if isinstance(now, pd.Categorical) else now
-            return self._lag(now, periods).rsub(now)
-
-        return each_column(change, values)
+        copy = self.rows.order is None and values is column.values  # a function may write to it
+        return pd.Series(self.rows.arranged(values), self.rows.index, dtype, column.name, copy=copy)
 
 
 def _skipped_by_floats(integers: Any) -> bool:
     return any(abs(float(extreme.reduce(integers))) >= 2**53 for extreme in (np.fmin, np.fmax))
-
-
-def _parsed(values: Any) -> Any:
-    """Objects as floats, if they all read as such."""
-    try:
-        return values.astype(np.float64) if values.dtype == object else values
-    except (TypeError, ValueError):
-        return values
-
-
-def _take(values: Any, positions: IntArray) -> Any:
-    """The values at some positions, and a missing value for -1."""
-    if values.dtype == bool and positions.min() < 0:
-        values = pd.array(values, dtype="boolean")
-    return take(values, positions, allow_fill=True)

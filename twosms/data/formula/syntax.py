@@ -1,9 +1,11 @@
 """Parses a formula into its outcome and terms. The grammar is formulaic's."""
 
 import ast
+import dis
 import functools
 import keyword
 import re
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from types import CodeType
 from typing import Any
@@ -14,7 +16,7 @@ from twosms.errors import OptionError
 
 _STRING_OR_QUOTED_NAME = re.compile(r"""'[^']*'|"[^"]*"|`([^`]*)`""")
 _ALIAS = re.compile(r"_quoted_([0-9a-f]*)_")
-_EXAMPLE = "'y ~ x1 + np.log(x2)'"
+FILENAME = "<formula>"
 
 
 @dataclass(frozen=True)
@@ -31,24 +33,65 @@ class Factor:
         return ast.parse((self.code or _alias(self.label)).strip(), mode="eval").body
 
 
+Terms = Sequence[tuple[Factor, ...]]
+
+
 @dataclass(frozen=True)
 class Formula:
     outcome: Factor
-    terms: tuple[tuple[Factor, ...], ...]
+    terms: Terms
     intercept: bool
     doubts: tuple[str, ...]
     """Warnings of what is allowed but may be a slip."""
 
 
-def parse_formula(formula: object, columns: tuple[str, ...]) -> Formula:
-    """`columns` are the ones that a dot stands for."""
-    if not isinstance(formula, str):
-        raise OptionError(f"formula must be text such as {_EXAMPLE}, not {formula!r:.60}.")
-    return _parse(formula, columns)
+@functools.lru_cache(maxsize=128)
+def parse_formula(formula: str, columns: tuple[str, ...], entity: str | None) -> Formula:
+    """`columns` are the ones that a dot stands for, and `entity` names the individual's id."""
+    text = _STRING_OR_QUOTED_NAME.sub(lambda m: m[0] if m[1] is None else _alias(m[1]), formula)
+    available = [_alias(name) if f"`{name}`" in formula else name for name in columns]
+    try:
+        parsed = formulaic.Formula(text, _context={"__formulaic_variables_available__": available})
+        tokens = list(formulaic.parser.DefaultFormulaParser().get_tokens(text))
+    except Exception as error:  # formulaic raises many kinds
+        reason = re.split(r"\n\n", str(error))[0]
+        raise OptionError(
+            f"The formula {formula!r} cannot be read: {reason.rstrip('.')}. Put names that hold "
+            "spaces or signs in backticks, as in `hh income`, and chains of calls inside I()."
+        ) from None
+    _refuse_fixed_effects(text, tokens, entity)
+    _refuse_lookalikes(formula, tokens)
+    outcomes = list(getattr(parsed, "lhs", ()))
+    if len(outcomes) != 1 or len(outcomes[0].factors) != 1:
+        raise OptionError(f"The formula {formula!r} needs one outcome before ~, as in 'y ~ x'.")
+    terms = [term.factors for term in parsed.rhs if str(term) != "1"]
+    return Formula(
+        outcome=_factor(outcomes[0].factors[0]),
+        terms=tuple(tuple(map(_factor, factors)) for factors in terms),
+        intercept=len(terms) < len(parsed.rhs),
+        doubts=_idle_removals(tokens),
+    )
 
 
 def compiled(node: ast.AST) -> CodeType:
-    return compile(ast.unparse(node), "<formula>", "eval")
+    return compile(ast.unparse(node), FILENAME, "eval")
+
+
+def instructions(code: CodeType) -> Iterator[dis.Instruction]:
+    for step in dis.get_instructions(code):
+        yield from instructions(step.argval) if isinstance(step.argval, CodeType) else [step]
+
+
+def free_names(source: ast.AST | CodeType) -> list[str]:
+    """The names that an expression or a function reads and doesn't define."""
+    steps = instructions(source if isinstance(source, CodeType) else compiled(source))
+    return sorted({step.argval for step in steps if step.opname in ("LOAD_NAME", "LOAD_GLOBAL")})
+
+
+def words_in(tree: ast.AST) -> set[str]:
+    """An expression's attributes and text."""
+    found = (getattr(node, "attr", getattr(node, "value", None)) for node in ast.walk(tree))
+    return {word for word in found if isinstance(word, str)}
 
 
 def name_of(alias: str) -> str:
@@ -63,26 +106,9 @@ def called_name(node: ast.AST) -> str:
     return str(getattr(function, "attr", getattr(function, "id", "")))
 
 
-def outcome_lag(factor: Factor, outcome: Factor) -> int:
-    """k if the factor is lag(y, k) of the outcome y, however it is written, and otherwise 0."""
-
-    def unwrapped(node: ast.expr) -> tuple[str, int]:
-        match node:
-            case ast.Call(ast.Name("I"), [inner]):
-                periods = 0
-            case ast.Call(ast.Name("lag"), [inner], []):
-                periods = 1
-            case ast.Call(ast.Name("lag"), [inner, ast.Constant(int(periods))], []):
-                pass
-            case ast.Call(ast.Name("lag"), [inner], [ast.keyword("periods", ast.Constant(int(k)))]):
-                periods = k
-            case _:
-                return ast.dump(node), 0
-        lagged, earlier = unwrapped(inner)
-        return lagged, earlier + periods
-
-    (lagged, periods), (y, own_periods) = unwrapped(factor.tree), unwrapped(outcome.tree)
-    return max(periods - own_periods, 0) if lagged == y else 0
+def as_typed(code: str | ast.AST) -> str:
+    text = code if isinstance(code, str) else ast.unparse(code)
+    return _ALIAS.sub(lambda match: f"`{name_of(match[0])}`", text)
 
 
 def _alias(name: str) -> str:
@@ -92,59 +118,37 @@ def _alias(name: str) -> str:
     return f"_quoted_{name.encode(errors='surrogatepass').hex()}_"
 
 
-@functools.lru_cache(maxsize=128)
-def _parse(formula: str, columns: tuple[str, ...]) -> Formula:
-    text = _STRING_OR_QUOTED_NAME.sub(lambda m: m[0] if m[1] is None else _alias(m[1]), formula)
-    available = [_alias(name) if f"`{name}`" in formula else name for name in columns]
-    try:
-        parsed = formulaic.Formula(text, _context={"__formulaic_variables_available__": available})
-        tokens = list(formulaic.parser.DefaultFormulaParser().get_tokens(text))
-    except Exception as error:  # formulaic raises many kinds
-        reason = re.split(r"\n\n", str(error))[0]
-        raise OptionError(
-            f"The formula {formula!r} cannot be read: {reason.rstrip('.')}. Put names that hold "
-            "spaces or signs in backticks, as in `hh income`, and chains of calls inside I()."
-        ) from None
-    _refuse_lookalikes(formula, tokens)
-    outcomes = list(getattr(parsed, "lhs", ()))
-    if len(outcomes) != 1 or len(outcomes[0].factors) != 1:
-        raise OptionError(f"The formula {formula!r} needs one outcome before ~, as in {_EXAMPLE}.")
-    terms = [term.factors for term in parsed.rhs if str(term) != "1"]
-    return Formula(
-        outcome=_factor(outcomes[0].factors[0]),
-        terms=tuple(tuple(map(_factor, factors)) for factors in terms),
-        intercept=len(terms) < len(parsed.rhs),
-        doubts=_idle_removals(tokens),
-    )
+def _refuse_fixed_effects(text: str, tokens: list[Any], entity: str | None) -> None:
+    """Other packages list fixed effects after a bar, as in y ~ x | id + t."""
+    bars = [t.source_start for t in tokens if t.kind.value == "operator" and "|" in t.token]
+    if not bars:
+        return
+    listed = [t.token for t in tokens if t.kind.value == "name" and t.source_start > bars[0]]
+    dummies = [f"C({name})" for name in listed if name_of(name) != entity]
+    mended = as_typed(" + ".join([text[: bars[0]].strip(), *dummies]))
+    implied = f"The individual effects of {entity} are implied. " if entity else ""
+    periods = " Period effects need DynamicLogit." if entity and dummies else ""
+    raise OptionError(f"A formula has no part after |. {implied}Write {mended!r}.{periods}")
 
 
 def _refuse_lookalikes(formula: str, tokens: list[Any]) -> None:
     """Refuse what parses, but not as the user means it."""
-    if any(token.kind.value == "operator" and "|" in token.token for token in tokens):
-        raise OptionError(
-            f"The formula {formula!r} has a part after |. Leave it out: the panel models allow "
-            "for individual effects by themselves."
-        )
     texts = ["", *(token.token for token in tokens), ""]
     lone = {j for j in range(len(tokens)) if (texts[j], texts[j + 2]) == ("(", ")")}
     tokens = [token for j, token in enumerate(tokens) if not lone & {j - 1, j + 1}]  # (x) is x
     for operand, operator, other in zip(tokens, tokens[1:], tokens[2:], strict=False):
-        if operand.kind.value in ("name", "python") and operator.token in ("**", "^"):
-            raise OptionError(
-                f"In the formula {formula!r}, {operator.token} crosses terms and takes no power. "
-                f"For a square, write I({_as_typed(operand.token)}**2)."
-            )
-        if operator.token in ("*", ":") and operand.token == other.token:
+        is_power = operand.kind.value in ("name", "python") and operator.token in ("**", "^")
+        if is_power or (operator.token in ("*", ":") and operand.token == other.token):
             raise OptionError(
                 f"In the formula {formula!r}, {operator.token} crosses terms, and a term crossed "
-                f"with itself is itself. For a square, write I({_as_typed(operand.token)}**2)."
+                f"with itself is itself. For a square, write I({as_typed(operand.token)}**2)."
             )
 
 
 def _idle_removals(tokens: list[Any]) -> tuple[str, ...]:
     texts = [token.token for token in tokens]
     return tuple(
-        f"In the formula, - {_as_typed(token.token)} removes a term that is not there. For a "
+        f"In the formula, - {as_typed(token.token)} removes a term that is not there. For a "
         "difference, write I(a - b)."
         for sign, token in zip(texts, tokens[1:], strict=False)
         if sign == "-" and token.kind.value in ("name", "python")
@@ -160,8 +164,4 @@ def _factor(factor: Any) -> Factor:
             f"The formula has the constant {factor.expr} where a column is needed. "
             "Put arithmetic inside I(), as in I(2 * x), and awkward names in backticks."
         )
-    return Factor(_as_typed(factor.expr), factor.expr)
-
-
-def _as_typed(code: str) -> str:
-    return _ALIAS.sub(lambda match: f"`{name_of(match[0])}`", code)
+    return Factor(as_typed(factor.expr), factor.expr)
