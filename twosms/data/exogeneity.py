@@ -83,7 +83,7 @@ def refuse_copy_of_outcome(
     n_rows = len(panel.y)
     glance = np.random.default_rng(0).integers(n_rows, size=min(n_rows, _GLANCE))
     for lag in (0, 1, 2, 3, 4, -1) if n_rows > panel.n_entities else (0,):
-        if not _may_be_recoding(*paired(lag, glance)):
+        if not all(_may_be_recoding(*paired(lag, part)) for part in (glance[:48], glance)):
             continue
         zeros, ones = paired(lag, np.arange(n_rows))
         rarer = min(len(zeros), len(ones))
