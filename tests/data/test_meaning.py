@@ -67,6 +67,7 @@ CAREFUL = {
     "np.vectorize(lambda v: float(v > 0))(x)": POSITIVE,
     "I(sum(k * (v > 0) for k, v in [(1, x), (2, x1), (0, r)] if k))": POSITIVE + 2 * (X1 > 0),
     "I(pd.DataFrame({cut: x > cut for cut in [0]})[0])": POSITIVE,
+    "I((z := x > 0) + z)": 2 * POSITIVE,
     "lag(True and x > 0)": before(POSITIVE),
     "I(x1.map(lambda y: 2 * y))": 2 * X1,
     "I(pd.factorize(s, sort=True)[0])": S.map({"east": 0, "north": 1, "south": 2}),

@@ -65,6 +65,9 @@ class Interpreter:
                 return self._call(node)
             case ast.Slice(start, stop, step):
                 return slice(*(part and self.value(part) for part in (start, stop, step)))
+            case ast.NamedExpr(ast.Name(name), value):
+                self.local[name] = self.value(value)
+                return self.local[name]
             case ast.IfExp(test, one, other):
                 return self.value(one if self.value(test) else other)
             case ast.BoolOp(op, [first, *rest]):
