@@ -83,39 +83,86 @@ struct Columns {
 
 enum class Shape : uint8_t { epanechnikov, uniform, triangular, biweight, triweight, tricube };
 
-/// Blocks of the dynamic logit in one call, and the most periods that one has after its first.
+/// Blocks of the dynamic logit in one call, and the most periods that one has after the outcomes
+/// that it takes as given.
 inline constexpr size_t kBlocksAtOnce = 8;
 inline constexpr size_t kLongestBlock = 12;
+/// The rivals that have a score of their own: a second lag, serial correlation and trends.
+inline constexpr size_t kRivals = 3;
+
+/// A period's index is parts[0] + parts[1] y_t-1 + parts[2] y_t-2.
+inline constexpr size_t kIndexParts = 3;
+struct IndexTable {
+    double parts[kIndexParts][kLongestBlock][kBlocksAtOnce];
+};
 
 /// Blocks of one length. Each array has rows of `kBlocksAtOnce` lanes, of which `count` are in use.
 struct BlockTile {
     size_t count;
     size_t periods;
-    size_t lags;
-    const double* first;      ///< y_0
+    size_t memory;            ///< how many past outcomes enter the index: one or two
+    size_t lags;              ///< the terms that they multiply; with two, y_t-2 has the first
+    const double* given;      ///< y_0, and then y_-1
     const uint32_t* history;  ///< bit t - 1 is y_t
-    const double* index;      ///< x'β, a row for each period
-    const double* lag;        ///< γ_t = w'γ, likewise
-    const double* lag_terms;  ///< w, lags x periods
+    const IndexTable* index;
+    const double* lag_terms;  ///< lags x periods
+    size_t nodes;             ///< of the working model, a distribution of α on a grid
+    const double* odds;       ///< exp(α) at each node, which all lanes share
+    const double* mass;       ///< a row for each node
 };
 
-/// A distribution of exp(α) on a grid, for each first outcome.
-struct WorkingModel {
-    size_t count;
-    const double* odds;
-    const double* mass[2];
-};
-
-/// Rows of lanes. The axes are each period's index, and then each coefficient of the lag.
+/// Rows of lanes. The axes are each period's index, and then each coefficient of a past outcome.
 struct BlockAnswers {
+    size_t rivals;    ///< none, or `kRivals`, whose rows follow those of the axes
     double* moments;  ///< a row for each axis
-    double* slopes;   ///< axes x axes; if it is null, `fit` is not written either
+    double* slopes;   ///< rows x axes; if it is null, `fit` is not written either
     double* fit;      ///< the working model's chance of the history, given its number of ones
 };
 
-/// The scratch space of `block_moments`, in arrays with a row of lanes for each history.
-constexpr size_t block_arrays(size_t axes) {
-    return 6 + 2 * axes;
+/// An effect on the blocks of a tile: the chance of a one with the index moved by shifts[0], less
+/// that with shifts[1]. For a slope it is the derivative of the chance along shifts[0].
+struct TileEffect {
+    bool is_slope;
+    IndexTable shifts[2];
+
+    double estimate[kBlocksAtOnce];
+    double bias[kBlocksAtOnce];  ///< a bound on it, over every α
+    IndexTable by_index;         ///< unbiased for the derivatives of the estimate's mean
+    IndexTable by_shift[2];
+};
+
+/// The values of α at which an effect's estimate is fitted to the effect.
+struct EffectGrid {
+    const double* odds;    ///< exp(α), ascending
+    const double* from;    ///< each lane's first node,
+    const double* to;      ///< and its last
+    const double* shares;  ///< a row for each period: its weight in the mean
+    double penalty;        ///< on the squared bias at each node, beside the mean square
+};
+
+/// How many powers of exp(α) it takes to span the probabilities of a block's histories.
+constexpr size_t span_size(size_t periods, size_t memory) {
+    return memory == 1 ? 2 * periods : 4 * (periods - 1);
+}
+
+/// Scratch space, in rows of lanes: for the tree of histories, and for each kernel with its tree.
+constexpr size_t tree_scratch(size_t periods, size_t memory) {
+    return size_t{memory == 1 ? 7U + periods / 2 : 17U} << periods;
+}
+
+constexpr size_t projection_scratch(const BlockTile& tile) {
+    const size_t powers = span_size(tile.periods, tile.memory);
+    return tree_scratch(tile.periods, tile.memory) + (size_t{3} << tile.periods) +
+           4 * powers * powers;
+}
+
+constexpr size_t moment_scratch(const BlockTile& tile) {
+    return projection_scratch(tile) + ((2 * (tile.periods + tile.lags) + kRivals) << tile.periods);
+}
+
+constexpr size_t effect_scratch(const BlockTile& tile, size_t nodes) {
+    const size_t powers = span_size(tile.periods, tile.memory);
+    return projection_scratch(tile) + nodes * (2 * powers + 3 * (tile.periods << tile.memory) + 4);
 }
 
 struct Kernels {
@@ -171,8 +218,11 @@ struct Kernels {
                   double* weights);
 
     /// The dynamic logit's moments. `scratch` is aligned to a row of lanes.
-    void (*block_moments)(const BlockTile& tile, const WorkingModel& model, double* scratch,
-                          const BlockAnswers& out);
+    void (*block_moments)(const BlockTile& tile, double* scratch, const BlockAnswers& out);
+
+    /// Fills in the answers of `count` effects, likewise.
+    void (*block_effects)(const BlockTile& tile, const EffectGrid& grid, double* scratch,
+                          size_t count, TileEffect* effects);
 };
 
 }  // namespace twosms

@@ -2,6 +2,7 @@
 // each its own TWOSMS_VARIANT (a namespace), TWOSMS_VARIANT_NAME and TWOSMS_VECTOR_BYTES.
 #include "kernels/boxes.hpp"
 #include "kernels/differencing.hpp"
+#include "kernels/effects.hpp"
 #include "kernels/matching.hpp"
 #include "kernels/score.hpp"
 #include "kernels/smooth.hpp"
@@ -25,6 +26,7 @@ extern const Kernels table = {
     .moments = moments,
     .match = match,
     .block_moments = block_moments,
+    .block_effects = block_effects,
 };
 
 }  // namespace twosms::TWOSMS_VARIANT
