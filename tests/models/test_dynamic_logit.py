@@ -2,6 +2,7 @@
 
 import itertools
 import pickle
+import warnings
 
 import numpy as np
 import pandas as pd
@@ -52,7 +53,8 @@ def assert_same(ours, theirs, rtol=1e-6):
 def test_union_agrees_with_the_approximate_likelihood_of_cquad():
     data = twosms.datasets.load_union()
     model = DynamicLogit.from_formula("union ~ married + C(year)", data, entity="nr", time="year")
-    result = model.fit()
+    with pytest.warns(IdentificationWarning, match="second lag"):
+        result = model.fit()
     years = [f"C(year)[T.{year}]" for year in range(1982, 1988)]
     assert list(result.params.index) == ["married", *years, "union.L1"]
     assert result.params["union.L1"] == pytest.approx(1.475, abs=0.1)
@@ -262,17 +264,19 @@ def test_separation_by_a_rare_dummy_or_a_combination(n):
         fit("y ~ x1 + x2 + mixed", data.assign(mixed=data["x1"] + data["rare"]))
 
 
-@pytest.mark.parametrize(
-    "counts", [{"00011": 30, "11100": 30, "01111": 5}, {"01010": 30, "10101": 30}]
-)
-def test_separation_by_the_lag(counts):
+def test_separation_by_the_lag():
     with pytest.raises(DataError, match=r"Separation: y\.L1 can"):
-        fit("y ~ 1", from_histories(counts))
+        fit("y ~ 1", from_histories({"00011": 30, "11100": 30, "01111": 5}))
+    with (
+        pytest.warns(DataWarning, match="twice running"),
+        pytest.raises(DataError, match=r"Separation: y\.L1 can"),
+    ):
+        fit("y ~ 1", from_histories({"01010": 30, "10101": 30}))
 
 
 def test_histories_that_say_nothing_about_gamma():
     with pytest.raises(DataError, match=r"do not identify y\.L1"):
-        fit("y ~ 1", from_histories({"0100": 30, "0010": 20, "0001": 20}))
+        fit("y ~ 1", from_histories({"0100": 30, "0010": 20, "0001": 20, "1111": 20}))
 
 
 def test_a_term_of_the_lag_that_never_follows_a_one():
@@ -339,12 +343,16 @@ def test_an_extreme_value_that_agrees_with_its_outcome_changes_little(period, co
     row = data.index[changing & (data["time"] == period) & (data["y"] == 1)][0]
     usual = fit("y ~ x1 + x2", data)
     data.loc[row, "x1"] = code
+    with pytest.warns(DataWarning, match="looks like a code"):
+        model = DynamicLogit.from_formula("y ~ x1 + x2", data, entity="id", time="time")
     with pytest.warns(DataWarning, match="x1 has an extreme value in 1 of"):
-        result = fit("y ~ x1 + x2", data)
+        result = model.fit()
     np.testing.assert_allclose(result.tidy(), usual.tidy(), atol=0.03)
     data.loc[row, "x1"] = 1e6 * code
-    with pytest.raises(DataError, match=r"x1 has a value .* times as far out"):
-        fit("y ~ x1 + x2", data)
+    with warnings.catch_warnings():
+        warnings.filterwarnings("ignore", "x1 is .* looks like a code")
+        with pytest.raises(DataError, match=r"x1 has a value .* times as far out"):
+            fit("y ~ x1 + x2", data)
 
 
 @pytest.mark.parametrize(
@@ -384,7 +392,7 @@ def test_it_shares_the_tables_plots_and_storage_of_the_other_models():
 
     two_step = twosms.TwoStepMaxScore.from_formula("y ~ x1 + x2", data, entity="id", time="time")
     table = twosms.compare([result, two_step.fit(None)], normalize="x1")
-    assert "Blocks" in str(table)
+    assert "Informative blocks" in str(table)
     ratios = table.tidy().loc["(1)", "estimate"]
     np.testing.assert_allclose(ratios, result.params / result.params["x1"])
 

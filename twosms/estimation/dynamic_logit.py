@@ -50,7 +50,7 @@ def best_root(panel: Panel, blocks: Blocks, equations: Equations) -> Root:
         *(_disagreement(blocks, equations, best, rival) for rival in rivals[:1]),
         *_weakness(blocks, equations, best),
     ]
-    longest = f"at most {blocks.lengths.max()} periods after the first"
+    longest = f"at most {blocks.lengths.max()} periods after the first" + " two" * panel.second_lag
     return Root(
         names=blocks.names,
         coef=equations.axes @ best.point,

@@ -38,7 +38,7 @@ class Equations:
         count = len(self.distinct)
         size = max(CHUNK, -(-count // MOST_CHUNKS))
         self._chunks = np.append(np.arange(0, count, size, dtype=np.int64), count)
-        self._n_threads, self._bar = n_threads, bar
+        self.n_threads, self._bar = n_threads, bar
 
     def moments(self, point: FloatArray) -> FloatArray:
         """Less than half the work of `sums`."""
@@ -50,22 +50,29 @@ class Equations:
         return Sums(*(part.sum(axis=0) for part in by_chunk))
 
     def by_group(
-        self, blocks: Blocks, groups: IntArray, point: FloatArray, slopes: bool = True
+        self,
+        blocks: Blocks,
+        groups: IntArray,
+        point: FloatArray,
+        slopes: bool = True,
+        rivals: bool = False,
     ) -> Sums:
-        """Row g sums the blocks from groups[g] up to groups[g + 1]."""
+        """Row g sums the blocks from groups[g] up to groups[g + 1].
+
+        `rivals` adds the moments of a second lag, of serial correlation and of individual trends.
+        """
         self._bar.advance()
-        terms = blocks.rows, blocks.n_lags, blocks.starts, blocks.outcomes, blocks.weights
         return Sums(
-            *_core.block_moments(*terms, blocks.log_odds, point, groups, slopes, self._n_threads)
+            *_core.block_moments(*blocks.for_core, point, groups, slopes, self.n_threads, rivals)
         )
 
 
 def _whitening(blocks: Blocks) -> FloatArray:
-    """Regressors and lag terms are whitened apart, since they enter the model differently."""
-    k = blocks.n_regressors
+    """The regressors and each lag's terms are whitened apart, as they enter the model apart."""
+    k, second = blocks.n_regressors, blocks.memory - 1
     axes = np.zeros((len(blocks.names),) * 2)
     weights = blocks.weights.repeat(blocks.lengths)
-    for part in (slice(k), slice(k, None)):
+    for part in (slice(k), slice(k, k + second), slice(k + second, None)):
         moments = second_moments(clipped_rows(blocks.rows[:, part]), weights / weights.sum())
         scale = np.sqrt(moments.diagonal())
         lower = np.linalg.cholesky(moments / np.outer(scale, scale) + 1e-14 * np.eye(len(scale)))

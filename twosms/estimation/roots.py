@@ -16,7 +16,9 @@ SHORT = 0.1
 """After a shorter step, computing the slopes anew would gain nothing."""
 HOME = 0.25
 """A quick search ends when it comes this near a known root."""
-FEW_PERIODS, FEW_HISTORIES = 4, 10_000
+FEW_PERIODS, FEW_HISTORIES = 3, 10_000
+"""The periods are counted beyond the number of lags."""
+DAMPING = 0.15
 FLAT = 1e-7
 """Slopes this small along some direction say nothing about it. One block gives about 0.1."""
 
@@ -88,9 +90,10 @@ def search(equations: Equations) -> list[Iterate]:
     blocks = equations.distinct
     lengths = blocks.lengths
     # False roots come with short blocks or few distinct ones, and a thorough search is then cheap.
-    thorough = bool(np.median(lengths) <= FEW_PERIODS or (2**lengths).sum() < FEW_HISTORIES)
+    short = np.median(lengths) - blocks.memory <= FEW_PERIODS
+    thorough = bool(short or (2**lengths).sum() < FEW_HISTORIES)
     gamma = np.linalg.inv(equations.axes)[:, -1]
-    guess = np.clip((blocks.log_odds[1] - blocks.log_odds[0]) / 2, -2, 2)
+    guess = np.clip((blocks.log_odds[-1] - blocks.log_odds[0]) / 2, -2, 2)
     stops = [first := _score(equations, guess * gamma, [], thorough)]
     starts = [first.point + first.weakest, first.point - first.weakest]
     if thorough or not first.is_root:
@@ -100,6 +103,8 @@ def search(equations: Equations) -> list[Iterate]:
     best = max(stops, key=lambda stop: stop.fit)
     if not (best.is_root or best.flat or any(s.is_root and s.is_near(best.point) for s in stops)):
         stops.append(_descend(equations, best))
+    if not (best.flat or any(stop.is_root for stop in stops)):
+        stops.append(_descend(equations, _damped(equations, best)))
     return stops
 
 
@@ -133,6 +138,17 @@ def _score(
                 continue
         here = Iterate.at(equations, point)
     return Iterate.at(equations, here.point)
+
+
+def _damped(equations: Equations, start: Iterate) -> Iterate:
+    """Short steps, for equations so much steeper than their slopes that scoring overshoots."""
+    here = start
+    for _ in range(MOST_STEPS):
+        point = here.point + DAMPING * here.step / max(float(np.linalg.norm(here.step)), 1.0)
+        if not np.isfinite(moments := equations.moments(point)).all():
+            break
+        here = replace(start, point=point, moments=moments)
+    return here
 
 
 def _descend(equations: Equations, start: Iterate) -> Iterate:

@@ -42,7 +42,7 @@ def _contrasts(blocks: Blocks) -> FloatArray:
     """The nonzero x_t − x_s, for the periods of a block with y_t = 1 and y_s = 0."""
     sizes = blocks.lengths
     periods = np.arange(sizes.max())
-    ones = (blocks.outcomes[:, None] >> (periods + 1)) % 2 == 1
+    ones = (blocks.outcomes[:, None] >> (periods + blocks.memory)) % 2 == 1
     zeros = ~ones & (periods < sizes[:, None])
     block, t, s = np.nonzero(ones[:, :, None] & zeros[:, None, :])
     x = blocks.rows[:, : blocks.n_regressors]

@@ -1,12 +1,13 @@
 """The uncertainty of the two logits: by default a jackknife over individuals, or clusters."""
 
 from collections.abc import Iterator
+from typing import NamedTuple
 
 import numpy as np
 
 from twosms import _core
-from twosms._util.products import index_of
-from twosms._util.typing import FloatArray
+from twosms._util.products import index_of, on_axes
+from twosms._util.typing import FloatArray, IntArray
 from twosms.data import Panel
 from twosms.errors import OptionError
 from twosms.estimation.dynamic_logit import Root
@@ -15,11 +16,14 @@ from twosms.estimation.logit import FIRST_STEP, Logit
 from twosms.inference.bootstrap import Weighting
 from twosms.inference.covariance import Covariance
 from twosms.inference.draws import Draws
-from twosms.inference.jackknife import batches, jackknife
+from twosms.inference.jackknife import batches, jackknife, moves_without
 from twosms.inference.plan import Plan
-from twosms.inference.steps import LogitStep
+from twosms.inference.steps import Step
 from twosms.inference.units import Units
 from twosms.terms.rows import Rows
+
+NUMERICAL_FAILURES = (ArithmeticError, MemoryError, ValueError, np.linalg.LinAlgError)
+"""What may cost a fit its effects or its tests, but never its coefficients."""
 
 
 def require_normal_limit(inference: object) -> None:
@@ -31,14 +35,32 @@ def require_normal_limit(inference: object) -> None:
         )
 
 
-def root_intervals(panel: Panel, equations: Equations, root: Root) -> Covariance:
-    blocks = equations.blocks
+class RootIntervals(NamedTuple):
+    covariance: Covariance
+    moves: FloatArray
+    """What each individual, or each cluster, adds to the coefficients: their change without it."""
+
+
+def root_intervals(panel: Panel, equations: Equations, root: Root) -> RootIntervals:
+    blocks, total = equations.blocks, root.stop.slopes
     units = Units(panel, (blocks.entity, blocks.outcomes.astype(np.float64)))
-    by_unit = (
-        equations.by_group(blocks.take(chosen), groups, root.stop.point)[:2]
-        for chosen, groups in batches(units.of(blocks.entity), units, len(root.coef))
-    )
-    return jackknife(root, units, equations.axes, root.stop.slopes, by_unit)
+    unit, found = units.of(blocks.entity), []
+
+    def by_unit() -> Iterator[tuple[FloatArray, FloatArray]]:
+        for chosen, groups in batches(unit, units, len(root.coef)):
+            moments, slopes, _ = equations.by_group(blocks.take(chosen), groups, root.stop.point)
+            found.append(on_axes(moves_without(total, moments, slopes), equations.axes))
+            yield moments, slopes
+
+    covariance = jackknife(root, units, equations.axes, total, by_unit())
+    moves = np.zeros((units.count, len(root.coef)))
+    moves[owners(panel, blocks.entity)] = np.concatenate(found)[unit]
+    return RootIntervals(covariance, moves)
+
+
+def owners(panel: Panel, entity: IntArray) -> IntArray:
+    """The clusters of these individuals, or else the individuals themselves."""
+    return entity if panel.cluster is None else panel.cluster[entity]
 
 
 def logit_intervals(plan: Plan, panel: Panel, logit: Logit) -> Covariance | Draws | None:
@@ -48,7 +70,9 @@ def logit_intervals(plan: Plan, panel: Panel, logit: Logit) -> Covariance | Draw
     index = index_of(rows.z, point)
     units = Units(panel, (rows.entity, index))
     if not plan.auto:
-        step = LogitStep(rows.z, rows.weights, units.of(rows.entity), point, FIRST_STEP)
+        step = Step(
+            "logit", rows.z, rows.weights, units.of(rows.entity), start=point, first_step=FIRST_STEP
+        )
         draws = rows.unwhiten(plan.draw(plan.method, Weighting(units.count), units, [step]))
         return Draws(plan.method._title, draws, plan.seed, tuple(units.warnings))
 

@@ -10,13 +10,11 @@ from twosms.terms.collinearity import redundant_columns
 from twosms.terms.precision import refuse_extreme_units
 
 
-def without_absorbed(
-    panel: Panel, x: FloatArray, w: FloatArray, firsts: IntArray
-) -> tuple[Panel, FloatArray, FloatArray]:
-    """The panel, and the blocks' regressors x and lag terms w, without those columns.
+def without_absorbed(panel: Panel, x: FloatArray, w: FloatArray, early: IntArray) -> Panel:
+    """The panel without those columns, given the blocks' regressors x and lag terms w.
 
-    `firsts` holds each block's first period. A period dummy goes quietly, as a base level does,
-    and so does a term of a first period alone or of the next. Any other goes with a warning.
+    A period dummy goes quietly, as a base level does, and so does a term of one period alone if
+    that is among the `early` ones, with which blocks begin. Any other goes with a warning.
     """
     refuse_extreme_units(panel.names, x)
     refuse_extreme_units(panel.lag_names, w)
@@ -26,26 +24,25 @@ def without_absorbed(
     dropped = redundant_in_order(x, own, dummies)
     lag_dropped = redundant_in_order(np.column_stack([w, np.ones(len(w))]), lag_own, [w.shape[1]])
 
-    early = {*np.unique(firsts).tolist(), *np.unique(firsts + 1).tolist()}
-    bases = [panel.names[j] for j in dropped if j in dummies or own.get(j) in early]
-    bases += [panel.lag_names[j] for j in lag_dropped if lag_own.get(j) in early]
+    bases = [panel.names[j] for j in dropped if j in dummies or own.get(j) in early.tolist()]
+    bases += [panel.lag_names[j] for j in lag_dropped if lag_own.get(j) in early.tolist()]
     reasons = {panel.names[j]: _reason(x[:, j], "constant within individuals") for j in dropped}
     reasons |= {panel.lag_names[j]: _reason(w[:, j], "zero") for j in lag_dropped}
     notes = [f"{name} was dropped: {why}." for name, why in reasons.items() if name not in bases]
     panel = panel.with_warnings(*notes)
     if bases:
+        lacking = "two periods have no second" if panel.second_lag else "a first period has no"
         panel = panel.with_notes(
-            "Left out as base levels, since a first period has no lag and the fixed effect absorbs "
-            f"one more: {', '.join(bases)}."
+            f"Left out as base levels, since {lacking} lag and the fixed effect absorbs one more: "
+            f"{', '.join(bases)}."
         )
-    smaller = replace(
+    return replace(
         panel,
         x=np.ascontiguousarray(np.delete(panel.x, dropped, axis=1)),
         names=_without(panel.names, dropped),
         lag_x=None if panel.lag_x is None else np.delete(panel.lag_x, lag_dropped, axis=1),
         lag_names=_without(panel.lag_names, lag_dropped),
     )
-    return smaller, np.delete(x, dropped, axis=1), np.delete(w, lag_dropped, axis=1)
 
 
 def _reason(column: FloatArray, if_zero: str) -> str:
