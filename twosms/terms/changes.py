@@ -72,7 +72,7 @@ def changes_of(panel: Panel, estimated: Sequence[str]) -> tuple[list[Change], tu
         remarks.append(
             f"No effect is given for {listing(list(terms))}. A variable needs a term of its own, "
             "and may otherwise enter only powers and products whose coefficients were estimated. "
-            "A categorical one needs a base level."
+            "A categorical one needs a base level, and a coefficient for every other level."
         )
     if columns.periods.intersection(estimated):
         remarks.append("No effect is given for period dummies.")
@@ -157,7 +157,7 @@ class _Columns:
         return np.asarray(np.prod([np.ones(len(self._panel.y)), *others], axis=0))
 
     def _derivative(self, name: str, parts: list[Part], factor: str) -> FloatArray:
-        rates = {factor: 1.0, **self._powers[factor]}
+        rates = {factor: np.ones(1), **self._powers[factor]}
         return np.asarray(sum(rates[part.factor] * self._others(name, part) for part in parts))
 
     def _is_base_period(self, name: str) -> bool:
