@@ -74,3 +74,20 @@ void bind_histories(py::module_& module);
 void bind_probit(py::module_& module);
 
 }  // namespace twosms::bindings
+
+/// Takes the place of pybind11's conversion, because NumPy gives up the GIL while it copies.
+template <class T>
+struct pybind11::detail::pyobject_caster<twosms::bindings::ArrayOf<T>> {
+    using Array = twosms::bindings::ArrayOf<T>;
+    PYBIND11_TYPE_CASTER(Array, handle_type_name<Array>::name);
+
+    bool load(handle source, bool convert) {
+        if (!convert && !Array::check_(source)) return false;
+        value = twosms::bindings::unless_exiting([&] { return Array::ensure(source); });
+        return static_cast<bool>(value);
+    }
+
+    static handle cast(const handle& array, return_value_policy /*policy*/, handle /*parent*/) {
+        return array.inc_ref();
+    }
+};

@@ -29,7 +29,7 @@ class WithGil {
 
 }  // namespace
 
-void find_main_thread() {
+void prepare_for_threads() {
     py::dtype::of<double>();  // the first use of NumPy sets it up
     main_thread() =
         py::module_::import("threading").attr("main_thread")().attr("ident").cast<uint64_t>();

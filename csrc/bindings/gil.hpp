@@ -9,7 +9,7 @@ namespace twosms::bindings {
 
 /// Notes which thread receives Python's signals, and does pybind11's set-up of NumPy, which gives
 /// up the GIL unguarded. The module calls this once, as it loads.
-void find_main_thread();
+void prepare_for_threads();
 
 [[noreturn]] void sleep_until_exit();
 

@@ -9,7 +9,7 @@ PYBIND11_MODULE(_core, module, pybind11::mod_gil_not_used()) {
     using namespace twosms;
     using namespace twosms::bindings;
 
-    find_main_thread();
+    prepare_for_threads();
     py::register_local_exception_translator([](std::exception_ptr thrown) {
         try {
             std::rethrow_exception(std::move(thrown));
