@@ -262,6 +262,16 @@ def test_changes_that_are_predicted_without_error_do_not_converge():
         fit("y ~ x", data)
 
 
+def test_extreme_values_are_named_even_in_a_first_period():
+    data = sample()
+    data.loc[0, "x"] = 100.0
+    with pytest.warns(twosms.TwosmsWarning) as caught:
+        fit("y ~ x", data)
+    assert any("x has an extreme value in 1 of" in str(each.message) for each in caught)
+    with pytest.raises(DataError, match="times as far out"):
+        fit("y ~ x", data.replace(100.0, 1e9))
+
+
 def test_what_cannot_be_fitted_is_refused():
     data = sample()
     with pytest.raises(DataError, match="3 consecutive"):

@@ -1,5 +1,6 @@
 """The maximum of the random-effects probit's likelihood, and what casts doubt on it."""
 
+from collections.abc import Iterator
 from dataclasses import dataclass
 from typing import Any, NamedTuple
 
@@ -13,7 +14,7 @@ from twosms.errors import DataError, DataWarning, IdentificationWarning, TwosmsW
 from twosms.estimation.culprits import name_culprits
 from twosms.estimation.estimate import Estimate
 from twosms.estimation.normalization import Normalization
-from twosms.estimation.separation import escape_direction
+from twosms.estimation.separation import escape_direction, extreme_values
 from twosms.tables.parts import listing
 from twosms.terms.probit import SIGMA, Runs
 from twosms.terms.rows import Rows
@@ -31,6 +32,10 @@ _REMEDY = "More periods, more individuals whose outcome changes, or fewer terms 
 _LAYOUT = (
     "The rows from Intercept to sigma describe the individual effect, which is normal: the terms "
     "of its mean, and then its standard deviation."
+)
+_LEFT_OUT = (
+    "Left out of the individual effect's mean: {}. Such a term predicts some outcomes without an "
+    "error (separation), so its coefficient would be infinite."
 )
 _AT_ZERO = (
     "sigma is estimated as zero, its lower limit: the terms of the model leave no lasting "
@@ -90,7 +95,10 @@ class Probit(Estimate):
 
 
 def best_probit(panel: Panel, runs: Runs, n_threads: int, bar: Bar) -> Probit:
-    likelihood, warnings = _without_separation(panel, runs, n_threads, bar)
+    warnings: list[TwosmsWarning] = [*_extreme_regressors(panel, runs)]
+    likelihood, left_out = _without_separation(panel, runs, n_threads, bar)
+    if left_out:
+        warnings.append(DataWarning(_LEFT_OUT.format(listing(left_out))))
     point = _polish(likelihood, _climb(likelihood))
     _check_quadrature(likelihood, point)
     if point[-1] == 0:
@@ -108,9 +116,18 @@ def best_probit(panel: Panel, runs: Runs, n_threads: int, bar: Bar) -> Probit:
     )
 
 
+def _extreme_regressors(panel: Panel, runs: Runs) -> Iterator[DataWarning]:
+    """First periods count too, since α's mean uses them."""
+    begins = runs.starts[:-1]
+    x = panel.x[np.insert(runs.source, begins, runs.source[begins] - 1)]
+    deviations = np.nan_to_num(x - np.nanmedian(x, axis=0))
+    starts = runs.starts + np.arange(len(runs) + 1)
+    return extreme_values(panel.names, deviations, starts, "histories")
+
+
 def _without_separation(
     panel: Panel, runs: Runs, n_threads: int, bar: Bar
-) -> tuple[Likelihood, list[TwosmsWarning]]:
+) -> tuple[Likelihood, list[str]]:
     """Leaves out summaries whose coefficient would be infinite, as a rare dummy's mean may be.
 
     The user did not ask for those columns, and cannot remove them. Any other is an error.
@@ -127,13 +144,7 @@ def _without_separation(
             )
         left_out.append(summary)
         likelihood = Likelihood(runs.without(left_out), n_threads, bar)
-    if not left_out:
-        return likelihood, []
-    warning = DataWarning(
-        f"Left out of the individual effect's mean: {listing(left_out)}. Such a term predicts "
-        "some outcomes without an error (separation), so its coefficient would be infinite."
-    )
-    return likelihood, [warning]
+    return likelihood, left_out
 
 
 def _climb(likelihood: Likelihood) -> FloatArray:
@@ -141,15 +152,19 @@ def _climb(likelihood: Likelihood) -> FloatArray:
     from scipy.optimize import minimize
 
     size = len(likelihood.rows.z)
+
+    def loss(point: FloatArray) -> float:
+        return -float(likelihood.total(_checked(point)).loglik) / size
+
+    def gradient(point: FloatArray) -> FloatArray:
+        return -likelihood.total(point).score / size
+
+    def hessian(point: FloatArray) -> FloatArray:
+        return likelihood.total(point).information / size
+
+    start = np.append(np.zeros(len(likelihood.runs.names)), 1.0)
     options: Any = {"gtol": 1e-5, "initial_trust_radius": 2, "max_trust_radius": 8, "maxiter": 100}
-    found = minimize(
-        lambda point: -float(likelihood.total(_checked(point)).loglik) / size,
-        np.append(np.zeros(len(likelihood.runs.names)), 1.0),
-        jac=lambda point: -likelihood.total(point).score / size,
-        hess=lambda point: likelihood.total(point).information / size,
-        method="trust-exact",
-        options=options,
-    )
+    found = minimize(loss, start, method="trust-exact", jac=gradient, hess=hessian, options=options)
     return np.append(found.x[:-1], abs(found.x[-1]))
 
 

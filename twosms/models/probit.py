@@ -7,10 +7,10 @@ from twosms._util.checks import one_of
 from twosms._util.progress import Bar
 from twosms._util.typing import Rng
 from twosms.diagnostics.diagnose import Diagnosis
-from twosms.errors import OptionError
 from twosms.estimation.estimate import Fact
 from twosms.estimation.normalization import Normalization
 from twosms.estimation.probit import best_probit
+from twosms.inference.logit import require_normal_limit
 from twosms.inference.plan import Plan
 from twosms.inference.probit import intervals_and_effects
 from twosms.models.arguments import directs_arguments
@@ -70,14 +70,13 @@ class RandomEffectsProbit(PanelModel):
             n_jobs: Has no effect, like rng.
             progress: Whether a long fit shows a progress bar.
         """
-        if inference is not None and not (isinstance(inference, str) and inference == "auto"):
-            raise OptionError(f"inference must be 'auto' or None, not {inference!r}.")
+        require_normal_limit(inference)
         conditioning = one_of("conditioning", conditioning, CONDITIONINGS)
         scale = Normalization.of(self._panel.names, normalize, own_scale=True)
         plan = Plan.of(inference, rng, n_threads, n_jobs, progress, smooth=True)
 
         panel, runs = longest_runs(self._panel, conditioning)
-        with closing(Bar(plan.progress, desc=self._title, unit=" passes")) as bar:
+        with closing(Bar(plan.progress, plan.n_threads, desc=self._title, unit=" passes")) as bar:
             probit = best_probit(panel, runs, plan.n_threads, bar)
             intervals, effects = intervals_and_effects(self._panel, probit, plan.auto)
 

@@ -10,8 +10,7 @@ from twosms.data import Panel, period_dummies
 from twosms.data.messages import counted
 from twosms.errors import DataError
 from twosms.tables.parts import listing
-from twosms.terms.absorbed import _own_periods as own_periods
-from twosms.terms.absorbed import _redundant as redundant_in_order
+from twosms.terms.absorbed import own_periods, redundant_in_order
 from twosms.terms.collinearity import redundant_columns
 from twosms.terms.precision import refuse_extreme_units
 
