@@ -7,6 +7,8 @@ import contextlib
 import io
 import os
 import re
+import shutil
+import subprocess
 import sys
 import tempfile
 import warnings
@@ -31,10 +33,11 @@ def read(page):
     return page.read_text(encoding="utf-8")
 
 
-def rerun(page, save_pictures=False):
+def rerun(page, save_pictures=False, names=None):
     """The page, with what its code prints today in place of each block of output."""
     matplotlib.use("Agg")
-    names = {"__name__": "__main__"}
+    names = {} if names is None else names
+    names["__name__"] = "__main__"
 
     def run(block):
         with contextlib.redirect_stdout(io.StringIO()) as printed, warnings.catch_warnings():
@@ -59,6 +62,24 @@ def test_code_runs_and_prints_what_is_shown(page, tmp_path, monkeypatch):
         pytest.importorskip("maketables")
     monkeypatch.chdir(tmp_path)
     assert rerun(page) == read(page), "To refresh the manual, run: python tests/test_docs.py"
+
+
+@pytest.mark.skipif(not shutil.which("pdflatex"), reason="needs pdflatex")
+def test_the_tables_of_the_manual_compile(tmp_path):
+    pytest.importorskip("maketables")
+    packages = ["booktabs", "makecell", "tabularx", "threeparttable"]
+    for package in packages:
+        if subprocess.run(["kpsewhich", f"{package}.sty"], capture_output=True).returncode:
+            pytest.skip(f"needs LaTeX's {package}")
+    names = {}
+    rerun(ROOT / "docs" / "results.md", names=names)
+    tables = [names["table"].as_latex(), names["etable"].make(type="tex")]
+    preamble = rf"\documentclass{{article}}\usepackage{{{','.join(packages)}}}"
+    source = "\n\n".join([preamble, r"\begin{document}", *tables, r"\end{document}"])
+    (tmp_path / "a.tex").write_text(source, encoding="utf-8")
+    command = ["pdflatex", "-interaction=nonstopmode", "-halt-on-error", "a.tex"]
+    run = subprocess.run(command, cwd=tmp_path, capture_output=True, check=False)
+    assert run.returncode == 0, run.stdout.decode(errors="replace")
 
 
 def test_stale_output_is_found(tmp_path):

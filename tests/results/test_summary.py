@@ -7,6 +7,7 @@ import pytest
 from results.handmade import logit, result, with_lag_draws
 
 from twosms.estimation.normalization import Normalization
+from twosms.inference.draws import Draws
 from twosms.results import Diagnostics, compare
 from twosms.search.solution import Solution
 
@@ -170,3 +171,16 @@ def test_a_divisor_of_doubtful_sign_shows_no_standard_error():
     text = str(logit((0.1, -4.0, 0.5)).renormalize("income"))
     [row] = [line.split() for line in text.splitlines() if line.startswith("income ")]
     assert row == ["income", "1.0000", "0.617", "-1.0000", "1.0000"]
+
+
+@pytest.mark.parametrize("upper", [0.5, np.inf])
+def test_an_end_that_is_zero_but_for_its_sign_is_shown_as_zero(upper):
+    """In a tenth of the draws the first coefficient takes the whole norm."""
+    directions = np.array([[1.0, -1e-10, 6e-10]] * 10 + [[0.6, -0.8, upper]] * 90)
+    draws = Draws("bootstrap", directions, directions=directions, reach=np.ones(3))
+    fit = result(intervals=draws)
+    assert fit.pvalues["buy.L1"] == 0
+    for text in (words(fit), words(compare([fit]))):
+        assert "e-10" not in text
+        assert "-0.0000" not in text
+        assert "An end of 0 for price and buy.L1 comes from draws in which income" in text

@@ -31,7 +31,7 @@ from twosms.tables.parts import (
     pvalue,
 )
 
-_HEADING_WIDTH = 18
+_HEADING_WIDTH = 15
 _STAR_LEVELS = (0.1, 0.05, 0.01)
 
 
@@ -127,7 +127,7 @@ def compare(
         stars=bool(stars),
     )
     own_scale = normalize is None and all(r.normalization.on is False for r in given.values())
-    return Comparison(records, style, list(describe_scale(records, own_scale)))
+    return Comparison(records, style, list(describe_scale(records, own_scale, style.label)))
 
 
 def _labelled(results: object) -> dict[str, Results]:
@@ -147,7 +147,8 @@ def _labelled(results: object) -> dict[str, Results]:
 
 
 def _header(records: Mapping[str, Record]) -> list[Row]:
-    titles = [textwrap.wrap(record.estimator, _HEADING_WIDTH) for record in records.values()]
+    wrapper = textwrap.TextWrapper(_HEADING_WIDTH, break_long_words=False)
+    titles = [wrapper.wrap(record.estimator) for record in records.values()]
     return [["", *records], *(["", *line] for line in zip_longest(*titles, fillvalue=""))]
 
 
@@ -164,7 +165,7 @@ def _coefficients(records: list[Record], style: _Style) -> list[Row]:
 
 def _cells(record: Record, style: _Style) -> Mapping[str, tuple[str, str]]:
     """The estimate and the interval of each coefficient."""
-    fixed, table, cells = record.fixed(style.level), record.table(style.level), {}
+    fixed, table, cells = record.fixed(style.level), record.shown_table(style.level), {}
     for j, (estimate, _, p, lower, upper) in enumerate(table):
         above = number(estimate, style.digits)
         if style.stars and not fixed[j]:

@@ -51,7 +51,9 @@ class MaketablesPlugin:
     @property
     def __maketables_coef_table__(self) -> pd.DataFrame:
         record = self._record
-        values = np.column_stack([record.table(0.95), record.ends(0.90), _t_statistics(record)])
+        values = np.column_stack(
+            [record.shown_table(0.95), record.shown_ends(0.90), _t_statistics(record)]
+        )
         values[record.fixed(0.95), 1:] = np.nan  # a normalisation earns no stars
         values[np.isinf(values[:, 1]), 1] = np.nan
         columns = ["b", "se", "p", "ci95l", "ci95u", "ci90l", "ci90u", "t"]

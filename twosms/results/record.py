@@ -149,6 +149,16 @@ class Record:
             self.intervals.ends(level) if self.intervals else np.full((len(self.names), 2), np.nan)
         )
 
+    def shown_ends(self, level: float) -> FloatArray:
+        """Like `ends`, with zero for an end that is zero but for its sign."""
+        ends = self.ends(level)
+        if isinstance(self.intervals, Draws):
+            ends[self.intervals.vanishing_ends(self.normalization, level)] = 0.0
+        return ends
+
+    def shown_table(self, level: float) -> FloatArray:
+        return np.column_stack([self.table(level)[:, :3], self.shown_ends(level)])
+
     def fixed(self, level: float) -> BoolArray:
         """Marks the coefficient that the normalisation holds at ±1, unless its sign is in doubt."""
         marks = np.array([j == self.normalization.fixed for j in range(len(self.names))])

@@ -1,6 +1,6 @@
 """The one scale on which several fits can be compared."""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Callable, Iterator, Mapping
 
 from twosms.errors import OptionError
 from twosms.estimation.normalization import Normalization
@@ -64,17 +64,19 @@ def _shared_regressors(records: list[Record]) -> tuple[str, ...] | None:
     return shared if usable and not _same_regressors(records) else None
 
 
-def describe_scale(records: Mapping[str, Record], own_scale_possible: bool) -> Iterator[str]:
+def describe_scale(
+    records: Mapping[str, Record], own_scale_possible: bool, label: Callable[[str], str]
+) -> Iterator[str]:
     """What the numbers of a table measure, and where they cannot be compared."""
     coefficients = _coefficients(records)
-    if effects := [label for label in records if label not in coefficients]:
+    if effects := [heading for heading in records if heading not in coefficients]:
         where = f"In {listing(effects)}, the" if coefficients else "The"
         yield f"{where} estimates are average changes in the probability of a one."
     if not coefficients:
         return
     fits = list(coefficients.values())
     scale = fits[0].normalization
-    yield f"Normalisation: {on_normalization(fits[0])}."
+    yield f"Normalisation: {on_normalization(fits[0], label)}."
     if scale.on is False and len({record.own_scale for record in fits}) > 1:
         yield (
             "The logit and probit scales differ: for the same effect, a logit's coefficient is "

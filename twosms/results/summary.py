@@ -1,7 +1,7 @@
 """What the summary of one fit says."""
 
 import math
-from collections.abc import Iterator, Mapping
+from collections.abc import Callable, Iterator, Mapping
 
 import numpy as np
 
@@ -66,13 +66,15 @@ def on_intervals(record: Record, level: float, texts: Mapping[str, str]) -> Iter
     """
     interval, unsettled, bounds = f"{level_name(level)} interval", [], record.ends(level)
     shown = {j: texts[name] for j, name in enumerate(record.names) if name in texts}
+    printed = record.shown_ends(level)
     for j, name in shown.items():
         lower, upper = bounds[j]
+        has_limit = lower < upper and printed[j].all()
         if lower > 0 and upper == math.inf:
-            limit = f", and at least {number(lower)}" if lower < upper else ""
+            limit = f", and at least {number(lower)}" if has_limit else ""
             yield f"{name} is positive{limit}. {_SIGN_ONLY}: the {interval} has no upper end."
         elif upper < 0 and lower == -math.inf:
-            limit = f", and at most {number(upper)}" if lower < upper else ""
+            limit = f", and at most {number(upper)}" if has_limit else ""
             yield f"{name} is negative{limit}. {_SIGN_ONLY}: the {interval} has no lower end."
         elif lower == -math.inf or upper == math.inf:
             unsettled.append(name)
@@ -90,15 +92,18 @@ def on_intervals(record: Record, level: float, texts: Mapping[str, str]) -> Iter
                     "sign, and the other coefficients are in effect ratios to it."
                 )
     if isinstance(record.intervals, Draws):
+        names = [texts.get(name, name) for name in record.names]
+        yield from record.intervals.on_vanishing_ends(names, record.normalization, level)
         yield from record.intervals.notes
 
 
-def on_normalization(record: Record) -> str:
+def on_normalization(record: Record, label: Callable[[str], str] = str) -> str:
     on = record.normalization.on
     if isinstance(on, str):
-        return f"the coefficient on {on} has size one"
+        return f"the coefficient on {label(on)} has size one"
     if shared := record.normalization.shared:
-        return f"the coefficients of the shared regressors, {listing(shared)}, have unit norm"
+        names = listing([label(name) for name in shared])
+        return f"the coefficients of the shared regressors, {names}, have unit norm"
     return "the regressors' coefficients have unit norm" if on else "none"
 
 
@@ -162,11 +167,15 @@ def _aside(details: list[str]) -> str:
 def _coefficients(record: Record, level: float) -> Table:
     header = ["", "Estimate", "Std. error", "p-value", f"{level_name(level)} lower", "upper"]
     rows, fixed = [], record.fixed(level)
-    for j, (estimate, error, p, lower, upper) in enumerate(record.table(level)):
+    for j, (estimate, error, p, lower, upper) in enumerate(record.shown_table(level)):
+        is_points = record.own_scale == PROBABILITY and np.fmax(abs(estimate), error) >= 0.001
+        digits = 4 if is_points else None
         # A coefficient that is ±1 has a sign, but no spread.
-        spread = number(error) if error < math.inf and j != record.normalization.fixed else ""
-        cells = [spread, _pvalue(record, p), *ends(lower, upper)]
-        rows.append([record.names[j], number(estimate), *(_FIXED if fixed[j] else cells)])
+        spread = (
+            number(error, digits) if error < math.inf and j != record.normalization.fixed else ""
+        )
+        cells = [spread, _pvalue(record, p), *ends(lower, upper, digits)]
+        rows.append([record.names[j], number(estimate, digits), *(_FIXED if fixed[j] else cells)])
     shown = slice(None if record.intervals else 2)
     return Table([header[shown]], [[row[shown] for row in rows]])
 
