@@ -1,11 +1,14 @@
 """Whole fits, from arrays to intervals, against the step-1 searches alone in other tools."""
 
 from functools import cache, partial
+from itertools import combinations
 
 import joblib
 import numpy as np
+import pandas as pd
 import peers
 import pytest
+from cross_sections import reference_file
 from problems import long_arrays, numerical_bootstrap_weights, score, step_one_rows
 from timing import duration, speedup, timed
 
@@ -52,6 +55,32 @@ def bench_default_fit(model, design, measure, report):
     work = f"default {model}, 399 draws, design {design}, n = {N:,}"
     ratio = speedup(ours.seconds, theirs, 200)
     report(work, duration(ours.seconds), "2 × 200 SciPy searches", duration(theirs), **ratio)
+
+
+def bench_default_fit_on_the_psid(measure, report):
+    data = pd.read_csv(reference_file("psid.csv"))
+    x = np.column_stack([np.log(data["husband_income"]), data.filter(like="kids")])
+    arrays = {
+        "y": data["works"],
+        "x": x,
+        "entity": data["id"],
+        "time": data.groupby("id").cumcount(),
+    }
+    options = {"n_threads": 1, "rng": 0, "progress": False}
+    ours = measure(lambda: twosms.TwoStepMaxScore(**arrays).fit(**options), rounds=10)
+
+    y, x, parts = data["works"].to_numpy().reshape(-1, 9), x.reshape(-1, 9, 4), []
+    for s, t in combinations(range(1, 8), 2):
+        alike = (y[:, s - 1] == y[:, t - 1]) & (y[:, s + 1] == y[:, t + 1]) & (t > s + 1)
+        change = y[:, t] - y[:, s]
+        parts.append((change[:, None] * (x[:, t] - x[:, s]))[alike & (change != 0)])
+    rows = np.vstack(parts)
+    assert len(rows) == ours.value.n_pairs
+    weights = np.random.default_rng(0).poisson(size=(100, len(rows))).astype(float)
+    theirs = 4 * sum(peers.scipy_evolution(rows, w, seed).seconds for seed, w in enumerate(weights))
+    work = "default TwoStepMaxScore, 399 draws, the PSID"
+    ratio = speedup(ours.seconds, theirs)
+    report(work, duration(ours.seconds), "4 × 100 SciPy searches", duration(theirs), **ratio)
 
 
 def bench_scores_of_the_draws(measure, report):

@@ -30,15 +30,21 @@ def saved_panel(tmp_path):
         path.unlink()
 
 
-def bench_individuals(saved_panel, measure, report):
+@pytest.mark.parametrize("pairs", ["paper", "equal_lags"])
+def bench_individuals(pairs, saved_panel, measure, report):
     paths = saved_panel(100_000), saved_panel(1_000_000)
-    small, large = measure(lambda: [in_new_process(fit, path) for path in paths], rounds=1).value
+    small, large = measure(
+        lambda: [in_new_process(fit, path, None, pairs) for path in paths], rounds=1
+    ).value
     assert large.input_bytes == 10 * small.input_bytes
 
     growth = large.seconds / small.seconds
     times = duration(large.seconds), "100,000 individuals", duration(small.seconds)
-    work = "estimate, design 3, 1,000,000 individuals"
-    report(work, *times, f"{growth:.1f}× as long", "≤ 15×", growth <= 15)
+    work = f"estimate, design 3, 1,000,000 individuals, pairs: {pairs}"
+    report(work, *times, f"{growth:.1f}× as long", "≤ 12×", growth <= 12)
+    growth = large.extra_bytes / small.extra_bytes
+    sizes = megabytes(large.extra_bytes), "100,000 individuals", megabytes(small.extra_bytes)
+    report("its peak extra memory", *sizes, f"{growth:.1f}× as much", "≤ 12×", growth <= 12)
     for n, run in {100_000: small, 1_000_000: large}.items():
         share = run.extra_bytes / run.input_bytes
         sizes = megabytes(run.extra_bytes), "the input", megabytes(run.input_bytes)

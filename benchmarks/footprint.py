@@ -26,10 +26,10 @@ def in_new_process(function, *arguments):
         return pool.submit(function, *arguments).result()
 
 
-def fit(path, draws=None):
+def fit(path, draws=None, pairs="paper"):
     """Fit the arrays saved at `path`: making them here would leave freed memory to reuse."""
     inference = twosms.ReshapedBootstrap(draws=draws) if draws else None
-    options = {"n_threads": 1, "rng": 0, "progress": False}
+    options = {"pairs": pairs, "n_threads": 1, "rng": 0, "progress": False}
     twosms.TwoStepMaxScore(**long_arrays(paper_design(3), 1000)).fit(**options)  # loads the code
     arrays = dict(np.load(path))
 

@@ -110,7 +110,7 @@ def test_one_flat_direction_is_not_given_a_curvature():
 def test_draws_stay_in_the_half_that_the_quadratic_describes():
     """With one regressor the quadratic is constant, and only that keeps the sign."""
     x = np.resize([1.0, -1.0], 400) * np.arange(1, 401)
-    y = (x > 0) == (np.arange(400) < 232)  # 3.2 standard errors, which is too few for a cliff
+    y = (x > 0) == (np.arange(400) < 232)  # 3.2 standard errors, which is too few to be certain
     model = twosms.MaxScore.from_formula("y ~ 0 + x", pd.DataFrame({"y": y, "x": x}))
     assert (model.fit("reshaped", rng=0).draws["x"] == 1).all()
 

@@ -30,9 +30,3 @@ class Step:
         }
         step: _core.Step = getattr(builder, self.kind)(**settings)
         return step
-
-
-def LogitStep(
-    rows: FloatArray, weights: FloatArray, unit: IntArray, start: FloatArray, first_step: float
-) -> Step:
-    return Step("logit", rows, weights, unit, start=start, first_step=first_step)
