@@ -53,9 +53,9 @@ def assemble_panel(
     clusters = None if cluster is None else read_clusters(cluster, rows, starts, place, notes)
     weighting = None if weights is None else read_weights(weights, rows, starts, place, layout.ids)
     period = layout.periods()
-    entity, implied = layout.ids.name, _individual_effects(terms, rows, starts, notes)
-    origins, x = build_regressors(terms, rows, place, notes, entity=entity, implied=implied)
-    multipliers, lag_x = build_regressors(lag_terms, rows, place, notes, entity=entity)
+    implied = _individual_effects(terms, rows, starts, notes)
+    origins, x = build_regressors(terms, rows, place, notes, implied=implied)
+    multipliers, lag_x = build_regressors(lag_terms, rows, place, notes)
     lag_origins = {
         f"{y.name}.L1:{name}": replace(origin, term=f"lag({in_formula(y.name)}):{origin.term}")
         for name, origin in multipliers.items()

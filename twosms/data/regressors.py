@@ -45,13 +45,11 @@ def build_regressors(
     notes: Notes,
     *,
     constant: bool = True,
-    entity: str | None = None,
     implied: Collection[Term] = (),
 ) -> tuple[dict[str, Origin], FloatArray]:
     """The origin of each column of x, by name and in order, and their values in the given rows.
 
-    `constant` says that an intercept or a fixed effect stands in for each base level. `entity`
-    names the individual's id, which groups the rows of a term and is not one of its variables.
+    `constant` says that an intercept or a fixed effect stands in for each base level.
     The `implied` terms count in the choice of base levels, but get no columns.
     """
     for variable in dict.fromkeys(v for term in terms if len(term) > 1 for v in term):
@@ -60,7 +58,7 @@ def build_regressors(
 
     @functools.cache
     def columns_of(variable: Variable, less_one: bool) -> list[_FactorColumn]:
-        part = Part(variable.name, frozenset(str(c.name) for c in variable.sources) - {entity})
+        part = Part(variable.name, frozenset(str(c.name) for c in variable.sources))
         if isinstance(variable, Numeric):
             return [_FactorColumn(name, values, part) for name, values in variable.columns.items()]
         return _dummies(variable, replace(part, categorical=True), rows, notes, less_one=less_one)

@@ -86,6 +86,8 @@ class _Evaluation:
             outcome.refuse_use(self._factor, used, notes)
         if _ONLY_LAGGED.fullmatch(label) and used and as_numbers(used[0]) is None:
             refuse_numbers_as_text(used[0])  # a lag reads digits as numbers
+        if layout := self._scope.rows.layout:  # the id only groups a term's rows
+            used = [column for column in used if column.name != layout.ids.name]
         if isinstance(value, Column | Coded):
             return read_variable(value, notes, used)
         columns = {f"{label}[{key}]": as_numbers(part) for key, part in value.items()}

@@ -100,10 +100,10 @@ def _agree(one: Any, other: Any, layout: Any, *, alone: bool) -> bool:
     rows, a, b = layout.rows, as_numbers(one), as_numbers(other)
     if a is None or b is None:
         return same_values(one.values[rows], other.values[rows])
-    rounding = 1e-5 if is_single(a) else 1e-9
-    a, b = a[rows].astype(np.float64), b[rows].astype(np.float64)
     if np.array_equal(a, b, equal_nan=True):
         return True
+    rounding = 1e-5 if is_single(a) else 1e-9
+    a, b = a[rows].astype(np.float64), b[rows].astype(np.float64)
     finite = np.isfinite(a)
     if not np.array_equal(finite, np.isfinite(b)):
         return False

@@ -69,7 +69,8 @@ class Rows:
         return positions
 
     def equals(self, other: "Rows") -> bool:
-        return np.array_equal(self.positions, other.positions) and self.index.equals(other.index)
+        first, second = (rows.arranged(np.arange(self.frame.n_rows)) for rows in (self, other))
+        return np.array_equal(first, second) and self.index.equals(other.index)
 
     def arranged(self, values: Any) -> Any:
         return values[slice(None) if self.order is None else self.order]
