@@ -10,6 +10,8 @@ import twosms
 from twosms.errors import OptionError
 from twosms.results import Diagnostics, Results, compare
 
+pytestmark = pytest.mark.filterwarnings("ignore:The data reject the model")
+
 
 def words(report):
     return " ".join(str(report).split())
@@ -205,3 +207,29 @@ def test_draws_earn_no_more_stars_than_they_can_resolve():
 def test_bad_options_are_named(options, message):
     with pytest.raises(OptionError, match=message):
         compare([result()], **options)
+
+
+def test_labels_serve_products():
+    fit = logit(names=("C(g)[T.a:b]:age", "size:weight", "buy.L1"))
+    text = words(compare([fit], False, labels={"C(g)": "Region", "age": "Age"}))
+    assert "Region: a:b x Age 3.0000" in text
+    assert "size:weight" in text
+
+
+def test_the_table_counts_the_individuals_that_an_estimate_rests_on():
+    fit = union_logit("union ~ married")
+    later = twosms.datasets.load_union().query("year > 1980")
+    switchers = later.groupby("nr")["union"].nunique().eq(2).sum()
+    assert f"Individuals 545 Individuals in use {switchers} " in words(compare([fit]))
+
+
+def test_effects_take_the_same_drop_as_their_fits():
+    effects = union_logit("union ~ married + C(year)").average_effects()
+    assert shown(compare([effects], drop="C(year)")) == ["married", "union.L1"]
+
+
+def test_latex_can_leave_the_caption_to_the_user():
+    table = compare([logit()], False)
+    bare = table.as_latex(notes=False).splitlines()
+    assert (bare[1], bare[-2]) == (r"\begin{tabular}{lc}", r"\end{tabular}")
+    assert "\n".join(bare[1:-1]) in table.as_latex()

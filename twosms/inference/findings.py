@@ -16,6 +16,8 @@ class Effects:
     intervals: Covariance | None
     remarks: tuple[str, ...] = ()
     """Over whom and when the mean is taken, and which effects are left out, and why."""
+    n_individuals: int | None = None
+    """How many the mean is taken over."""
 
 
 @dataclass(frozen=True)

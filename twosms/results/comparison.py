@@ -121,7 +121,7 @@ def compare(
         raise OptionError(f"stars must be True or False, not {stars!r}.")
     style = _Style(
         level=checked_level(level),
-        shown=select(all_names(list(records.values())), keep, drop),
+        shown=select(list(records.values()), keep, drop),
         labels=checked_labels(labels),
         digits=None if digits is None else whole_number("digits", digits, 0, 15),
         stars=bool(stars),
@@ -190,6 +190,7 @@ def _facts(records: list[Record], style: _Style) -> list[Row]:
         ["Raw gap", *(_raw_gap(r, style.digits) for r in records)],
         ["Observations", *(count(r.nobs) for r in records)],
         ["Individuals", *(count(r.n_entities if r.is_panel else None) for r in records)],
+        ["Individuals in use", *map(_in_use, records)],
         ["Weighted", *("yes" if r.weighted else "" for r in records)],
         ["Pairs", *(count(r.n_pairs if r.is_panel and r.n_pairs else None) for r in records)],
         ["Matched terms", *(count(r.matches.n_matched if r.matches else None) for r in records)],
@@ -205,6 +206,14 @@ def _aligned(columns: Iterable[Mapping[str, str]]) -> list[Row]:
     cells = list(columns)
     labels = dict.fromkeys(label for column in cells for label in column)
     return [[label, *(column.get(label, "") for column in cells)] for label in labels]
+
+
+def _in_use(record: Record) -> str:
+    """The individuals who give a term to the first objective, unless all do."""
+    diagnostics = record.diagnostics
+    first = [terms.name for terms in diagnostics._concentrations[:1]]
+    used = next((stage.individuals for stage in diagnostics._stages if stage.name in first), None)
+    return count(used if record.is_panel and used != record.n_entities else None)
 
 
 def _raw_gap(record: Record, digits: int | None) -> str:

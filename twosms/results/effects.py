@@ -5,6 +5,7 @@ from collections.abc import Iterator
 from dataclasses import replace
 
 from twosms.errors import OptionError
+from twosms.estimation.estimate import Fact
 from twosms.estimation.normalization import Normalization
 from twosms.inference.findings import Effects
 from twosms.results.record import PROBABILITY, Record
@@ -21,6 +22,9 @@ def effects_record(fit: Record) -> Record:
             f"This result ({plain(fit.estimator)}) has no average effects. {_why_none(fit)}"
         )
     regressors = tuple(name for name in fit.regressors if name in effects.names)
+    facts = fit.facts
+    if effects.n_individuals is not None:
+        facts = (Fact("n_averaged", "Individuals averaged", effects.n_individuals), *facts)
     return replace(
         fit,
         estimator=f"{fit.estimator}, average effects",
@@ -30,6 +34,7 @@ def effects_record(fit: Record) -> Record:
         own_scale=PROBABILITY,
         intervals=effects.intervals,
         effects=None,
+        facts=facts,
         remarks=(*beside_raw_gap(fit, effects), *effects.remarks),
     )
 

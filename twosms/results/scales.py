@@ -88,4 +88,4 @@ def describe_scale(
             "To compare sizes, pass a shared regressor's name as normalize."
         )
     if scale.on is not False and own_scale_possible:
-        yield "For the logits' own scale, pass normalize=False."
+        yield "These are ratios. For coefficients on the logits' own scale, pass normalize=False."

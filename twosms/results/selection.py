@@ -5,7 +5,7 @@ from collections.abc import Iterable, Mapping, Sequence
 
 from twosms._util.checks import suggest
 from twosms.errors import OptionError
-from twosms.results.record import Record
+from twosms.results.record import PROBABILITY, Record
 
 
 def all_names(records: Sequence[Record]) -> list[str]:
@@ -17,22 +17,25 @@ def all_names(records: Sequence[Record]) -> list[str]:
     return list(dict.fromkeys(names))
 
 
-def select(names: Sequence[str], keep: object, drop: object) -> list[str]:
+def select(records: Sequence[Record], keep: object, drop: object) -> list[str]:
+    """Average effects leave some terms out by themselves, so `drop` may name those too."""
+    names = all_names(records)
+    only_effects = all(record.own_scale == PROBABILITY for record in records)
     kept = names if keep is None else _find("keep", keep, names)
-    dropped = [] if drop is None else _find("drop", drop, names)
+    dropped = [] if drop is None else _find("drop", drop, names, strict=not only_effects)
     if not (shown := [name for name in kept if name not in dropped]):
         raise OptionError("keep and drop leave no coefficient to show.")
     return shown
 
 
-def _find(argument: str, wanted: object, names: Sequence[str]) -> list[str]:
+def _find(argument: str, wanted: object, names: Sequence[str], strict: bool = True) -> list[str]:
     entries = [wanted] if isinstance(wanted, str) else wanted
     if not isinstance(entries, Iterable):
         raise OptionError(f"{argument} must list coefficients or terms, not {wanted!r}.")
     found: list[str] = []
     for entry in entries:
         own = [name for name in names if _spelling(entry) in map(_spelling, (name, term_of(name)))]
-        if not own:
+        if strict and not own:
             hint = suggest(entry, dict.fromkeys([*map(term_of, names), *names]))
             raise OptionError(f"{argument} names {entry!r}, which no result has. {hint}")
         found += [entry] if entry in own else own
@@ -62,8 +65,12 @@ def checked_labels(labels: object) -> dict[str, str]:
 
 
 def label_of(name: str, labels: Mapping[str, str]) -> str:
-    """A term's label also serves its levels, as in "Region: south"."""
-    term, level = term_of(name), re.search(r"\[(?:T\.)?(.*)\]$", name)
-    if _spelling(name) not in labels and _spelling(term) in labels and level and ":" not in term:
-        return f"{labels[_spelling(term)]}: {level[1]}"
-    return labels.get(_spelling(name), name)
+    """A variable's label also serves its levels and products, as in "Region: south x Age"."""
+    if _spelling(name) in labels:
+        return labels[_spelling(name)]
+    factors = re.split(r":(?![^\[(]*[\])])", name)  # but not within brackets
+    if len(factors) > 1:
+        texts = [label_of(factor, labels) for factor in factors]
+        return name if texts == factors else " x ".join(texts)
+    variable, level = _spelling(term_of(name)), re.search(r"\[(?:T\.)?(.*)\]$", name)
+    return f"{labels[variable]}: {level[1]}" if variable in labels and level else name

@@ -22,8 +22,14 @@ class Summary:
         """An HTML fragment."""
         return html.render(self._title, self._blocks)
 
-    def as_latex(self) -> str:
-        """A LaTeX fragment that needs booktabs, and may go inside a `table` environment."""
+    def as_latex(self, *, notes: bool = True) -> str:
+        """A LaTeX fragment that needs booktabs, and may go inside a `table` environment.
+
+        Args:
+            notes: False leaves out the title, remarks and warnings, for a caption of your own.
+        """
+        if not notes:
+            return latex.render(None, [part for part in self._blocks if isinstance(part, Table)])
         return latex.render(self._title, self._blocks)
 
     def __repr__(self) -> str:

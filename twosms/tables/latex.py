@@ -38,9 +38,10 @@ def escape(text: str) -> str:
     return re.sub("-(?=-)", "-{}", text.translate(_ESCAPES))
 
 
-def render(title: str, parts: Sequence[Part]) -> str:
+def render(title: str | None, parts: Sequence[Part]) -> str:
     rendered = [_table(part) if isinstance(part, Table) else _remarks(part) for part in parts]
-    body = "\n\\par\\medskip\n".join([rf"\textbf{{{escape(title)}}}", *rendered])
+    heading = [] if title is None else [rf"\textbf{{{escape(title)}}}"]
+    body = "\n\\par\\medskip\n".join([*heading, *rendered])
     return f"\\begin{{center}}\n{body}\n\\end{{center}}"
 
 
