@@ -35,6 +35,10 @@ def results() -> Iterator[tuple[str, twosms.Results]]:
             built = model.from_formula(formula, data, entity="id", time="time")
             yield f"{model.__name__}, {name}", built.fit(rng=0)
         yield f"MaxScore, {name}", twosms.MaxScore.from_formula(formula, data[:500]).fit(rng=0)
+    probit = twosms.RandomEffectsProbit.from_formula(
+        "union ~ married", union, entity="id", time="time"
+    )
+    yield "RandomEffectsProbit, union", probit.fit()
 
 
 def numbers() -> dict[str, list[list[float]]]:

@@ -17,4 +17,6 @@ for processor in x86_64 aarch64; do
 done
 
 echo "Detecting the processor needs nothing from the compiler's runtime, which Apple's may not link"
-if grep -q __cpu_model "$work/macos-x86_64/libcore.a"; then exit 1; fi
+objects=("$work"/macos-x86_64/CMakeFiles/core.dir/Unity/*.o)
+[ -f "${objects[0]}" ]
+if grep -q __cpu_model "${objects[@]}"; then exit 1; fi

@@ -7,12 +7,13 @@ for version in "$@"; do
     tag="${version/./}" windows="$work/windows-$version"
     conda_forge "mingw-$version" "$(python_package "$version")"
     conda_forge "windows-$version" --platform win-64 "$(python_package "$version")"
-    # The headers for Windows do not say whether Python is free-threaded.
-    case $version in *t) flags=-DPy_GIL_DISABLED=1 ;; *) flags= ;; esac
+    # CMake and Python's headers must both be told if it is free-threaded.
+    case $version in *t) flags=-DPy_GIL_DISABLED=1 free=ON ;; *) flags="" free=OFF ;; esac
 
     CXXFLAGS=$flags _PYTHON_HOST_PLATFORM=win-amd64 SETUPTOOLS_EXT_SUFFIX=".cp$tag-win_amd64.pyd" \
         build_wheel "mingw-$version" \
         -Ccmake.python-hints=false \
+        -Ccmake.define.Python_FIND_ABI="OFF;OFF;OFF;$free" \
         -Ccmake.define.CMAKE_SYSTEM_NAME=Windows \
         -Ccmake.define.CMAKE_CXX_COMPILER=x86_64-w64-mingw32-g++-posix \
         -Ccmake.define.PYBIND11_USE_CROSSCOMPILING=ON \
