@@ -39,6 +39,7 @@ bench: .venv/with-bench
 studies: .venv/with-test
 	$(BIN)/python studies/intervals.py $(ARGS)
 	$(BIN)/python studies/dynamic_logit.py $(ARGS)
+	$(BIN)/python studies/logit_findings.py $(ARGS)
 	$(BIN)/python studies/probit.py $(ARGS)
 	$(BIN)/python studies/replicate.py $(ARGS)
 	$(BIN)/python studies/causes.py $(ARGS)
