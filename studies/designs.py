@@ -136,7 +136,7 @@ PAPER = {f"design{number}": paper_design(number) for number in range(1, 9)}
 
 LESS_AUTOCORRELATED = {"design2_at_0.25": replace(paper_design(6), beta=(1.0, 1.0))}
 
-FOUR_PERIODS = {"four_periods": replace(paper_design(1), periods=4)}
+FOUR_PERIODS = {"design1_short": replace(paper_design(1), periods=4)}
 
 WITHIN_ASSUMPTIONS = {
     "skewed": Design(

@@ -20,7 +20,7 @@ FORMS = ("_shuffled", "_shuffled_null", "", "_null")
 def plan() -> Iterator[Cell]:
     for design, method in product(("design1", "design2", "design5"), PAPER + EQUAL_LAGS):
         yield Cell("precision", design, 2500, method)
-    for design, method in product(("four_periods", "design1"), EQUAL_LAGS):
+    for design, method in product(("design1_short", "design1"), EQUAL_LAGS):
         yield Cell("coverage", design, 2500, f"{method}+auto", 400)
     for form, panel in product(FORMS, mirrors.PANELS):
         shuffled = form.startswith("_shuffled")
