@@ -1,6 +1,7 @@
 """Codes for unknown values, such as 999, in regressors and outcomes."""
 
 import re
+import warnings
 
 import numpy as np
 import pandas as pd
@@ -161,3 +162,15 @@ def test_a_stata_column_with_some_labels_points_to_the_reader(tmp_path):
         build(data)
     expected = build(stored.assign(x2=stored.x2.mask(UNKNOWN)))
     assert_same(build(follow(caught[0], data)), expected)
+
+
+def test_a_lag_of_a_masked_code_is_quiet_and_one_of_the_code_is_not():
+    data = twosms.datasets.load_union()
+    data["q"] = data["hours"].mask(np.arange(len(data)) % 13 == 0, -9)
+    options = {"entity": "nr", "time": "year"}
+    with warnings.catch_warnings():
+        warnings.simplefilter("error")
+        twosms.HKLogit.from_formula("union ~ lag(q.where(q > 0))", data, **options)
+    for term in ("lag(q)", "lag(np.abs(q))"):
+        with pytest.warns(DataWarning, match="q is -9"):
+            twosms.HKLogit.from_formula(f"union ~ {term}", data, **options)

@@ -109,7 +109,10 @@ def _takes_as_data(variable: Variable, source: AnyArray, coded: AnyArray, rows: 
         if np.array_equal(classes, source, equal_nan=True):
             return bool(used[rows].any())
         if len(pd.unique(classes[~np.isnan(classes)])) > 2:
-            return bool(used.any())
+            # A lag takes masked codes to other rows, and leaves the ordinary values as they were.
+            known = classes[~np.isnan(classes)]
+            is_masked = len(classes) - len(known) >= coded.sum()
+            return bool(used.any() and not (is_masked and np.isin(known, source[~coded]).all()))
     return bool(np.isin(classes[used], classes[~coded]).any())
 
 

@@ -30,11 +30,13 @@ def panel_from_formula(
     lag_terms: bool = False,
     may_be_empty: bool = False,
     static: bool = False,
+    fixed_effects: bool = True,
 ) -> Panel:
     """A panel from a long table. `context` holds the variables that the formula may use.
 
     `lag_terms` allows lag(y, 2) and terms lag(y):w, and `may_be_empty` allows y ~ 1. `static`
-    says that the model needs no neighbouring periods.
+    says that the model needs no neighbouring periods, and `fixed_effects` that it absorbs whatever
+    is constant within an individual.
     """
     frame = _frame(data)
     if isinstance(entity, str) and isinstance(time, str) and entity == time:
@@ -48,7 +50,7 @@ def panel_from_formula(
     layout = lay_out(ids, times, time_step, weighting, notes)
     scope = Scope(Rows.as_given(frame, layout), context or {}, notes)
     ordinary, lagged, second_lag = split_terms(parsed) if lag_terms else (parsed.terms, (), False)
-    outcome, terms, multipliers = evaluate(scope, parsed.outcome, ordinary, lagged)
+    outcome, terms, multipliers = evaluate(scope, parsed.outcome, ordinary, lagged, fixed_effects)
     return assemble_panel(
         outcome, terms, layout, weighting, clusters, notes,
         static=static, lag_terms=multipliers, second_lag=second_lag,

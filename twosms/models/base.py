@@ -104,6 +104,8 @@ class Model:
 class PanelModel(Model):
     _static = False
     """Whether any two periods will do, and not only neighbours."""
+    _fixed_effects = True
+    """Whether the model absorbs all that is constant within an individual."""
     _lag_terms = False
     """Whether a formula may have lag(y, 2) and terms lag(y):w."""
     _may_be_empty = False
@@ -176,7 +178,8 @@ class PanelModel(Model):
         context = caller_context(depth=1)
         panel = panel_from_formula(
             formula, data, context=context,
-            static=cls._static, lag_terms=cls._lag_terms, may_be_empty=cls._may_be_empty, **options,
+            static=cls._static, fixed_effects=cls._fixed_effects,
+            lag_terms=cls._lag_terms, may_be_empty=cls._may_be_empty, **options,
         )  # fmt: skip
         model._hold(panel, max_terms)
         return model

@@ -9,6 +9,7 @@ from twosms._util.products import lengths, second_moments
 from twosms._util.typing import FloatArray
 from twosms.data import Panel
 from twosms.errors import DataError
+from twosms.tables.parts import listing
 
 TOLERANCE = 5e-7
 """A column is collinear if earlier ones explain all but this share of its length. That catches
@@ -56,7 +57,7 @@ def drop_columns(
     where: str = "pairs",
     moving: Collection[int] = (),
 ) -> Panel:
-    """The panel without these regressors, with a warning and a note that name each.
+    """The panel without these regressors, with a warning and a note for each term.
 
     `moving` holds those that can still affect the outcomes on which the pairs were chosen.
     """
@@ -65,7 +66,7 @@ def drop_columns(
             f"No regressor varies in the {where} ({', '.join(panel.names)}), so there is nothing "
             "to estimate. A panel needs a regressor that changes over time within individuals."
         )
-    notes = []
+    by_term: dict[tuple[str, str], list[str]] = {}
     for j in columns:
         if rows[:, j].any():
             reason = f"it is collinear with other regressors in the {where}"
@@ -73,12 +74,18 @@ def drop_columns(
             reason = "it is zero in every row"
         else:
             reason = f"it is constant within individuals in the {where}"
-        notes.append(f"{panel.names[j]} was dropped: {reason}.")
         if j in moving:
-            notes[-1] += (
-                " It does move in other periods that the estimator relies on, so any effect of it "
-                "biases the estimates. Check them without the rows in which it moves."
+            reason += (
+                ". It does move in other periods that the estimator relies on, so any effect of it "
+                "biases the estimates. Check them without the rows in which it moves"
             )
+        name = panel.names[j]
+        term = panel.origins[name].term if name in panel.origins else name
+        by_term.setdefault((term, reason), []).append(name)
+    notes = [
+        f"{'Each of ' * (len(names) > 1)}{listing(names)} was dropped: {reason}."
+        for (_, reason), names in by_term.items()
+    ]
     kept = [j for j in range(len(panel.names)) if j not in columns]
     return replace(
         panel.with_warnings(*notes),

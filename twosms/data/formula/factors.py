@@ -39,7 +39,7 @@ def caller_context(depth: int = 0) -> Mapping[str, object]:
 
 
 def evaluate(
-    scope: Scope, left: Factor, terms: Terms, lagged: Terms = ()
+    scope: Scope, left: Factor, terms: Terms, lagged: Terms = (), fixed_effects: bool = False
 ) -> tuple[Outcome, list[Term], list[Term]]:
     """The outcome, the terms, and those that multiply the lagged outcome."""
     factors = dict.fromkeys(itertools.chain(*terms, *lagged))
@@ -48,7 +48,7 @@ def evaluate(
     first, *others = [_Evaluation(factor, scope, left.label) for factor in (left, *factors)]
     outcome = first.as_outcome()
     values = {
-        factor: evaluation.as_variable(outcome, alone=factor not in multiplied)
+        factor: evaluation.as_variable(outcome, alone=fixed_effects and factor not in multiplied)
         for factor, evaluation in zip(factors, others, strict=True)
     }
     own, multipliers = ([tuple(values[f] for f in t) for t in part] for part in (terms, lagged))
@@ -77,7 +77,7 @@ class _Evaluation:
         return Outcome.of(column, self._factor, self._scope.used.values(), self._scope.rows.layout)
 
     def as_variable(self, outcome: Outcome, *, alone: bool) -> Variable:
-        """`alone` says that it is in no interaction, so that the fixed effect absorbs its level."""
+        """`alone` says that a fixed effect absorbs its level, as it does outside interactions."""
         label, notes = self._factor.label, self._scope.notes
         try:
             value = self._value(alone=alone)
