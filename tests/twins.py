@@ -2,6 +2,7 @@
 
 import math
 from collections import Counter
+from fractions import Fraction
 from functools import lru_cache
 from itertools import combinations, compress
 
@@ -78,6 +79,77 @@ def _maximum(weighted_rows):
         vanishing = tuple(compress(weighted_rows, signs[n] == 0))
         best = max(best, settled[n] + _maximum(vanishing))
     return best
+
+
+def directions_above(rows, weights, floor):
+    """Points, as exact fractions, in every cell that scores more than `floor`. Any doubles will do."""
+    exact = [[Fraction(value) for value in row] for row in rows.tolist()]
+    scale = max(value.denominator for row in exact for value in row)
+    whole = [[int(value * scale) for value in row] for row in exact]
+    return _points_above(list(zip(whole, weights, strict=True)), rows.shape[1], floor)
+
+
+def _points_above(weighted_rows, k, floor):
+    """As `_maximum`, but it steps off each ray, halfway to the next plane, into the cells there."""
+    weighted_rows = [(row, weight) for row, weight in weighted_rows if any(row)]
+    rows = [row for row, _ in weighted_rows]
+    if not rows:
+        yield from [[0] * k] * int(floor < 0)
+        return
+    columns = _independent_columns(rows)
+    for corner in combinations(rows, len(columns) - 1):
+        edge = [0] * k
+        for n, j in enumerate(columns):
+            minor = [[row[other] for other in columns if other != j] for row in corner]
+            edge[j] = (-1) ** n * _determinant(minor)
+        if not any(edge):
+            continue
+        along = [_dot(row, edge) for row in rows]
+        vanishing = [item for item, value in zip(weighted_rows, along, strict=True) if value == 0]
+        settled = sum(
+            weight * ((value > 0) - (value < 0))
+            for (_, weight), value in zip(weighted_rows, along, strict=True)
+        )
+        for way in (1, -1):
+            if way * settled + sum(abs(weight) for _, weight in vanishing) <= floor:
+                continue
+            for aside in _points_above(vanishing, k, floor - way * settled):
+                rates = zip(along, (_dot(row, aside) for row in rows), strict=True)
+                step = min((abs(Fraction(a) / b) / 2 for a, b in rates if a and b), default=1)
+                yield [way * e + step * a for e, a in zip(edge, aside, strict=True)]
+
+
+def _dot(a, b):
+    return sum(x * y for x, y in zip(a, b, strict=True))
+
+
+def _determinant(square):
+    if not square:
+        return 1
+    return sum(
+        (-1) ** j * value * _determinant([row[:j] + row[j + 1 :] for row in square[1:]])
+        for j, value in enumerate(square[0])
+        if value
+    )
+
+
+def _independent_columns(rows):
+    columns = []
+    for j in range(len(rows[0])):
+        if pivot := next((row for row in rows if row[j]), None):
+            columns.append(j)
+            rows = [
+                [pivot[j] * a - row[j] * b for a, b in zip(row, pivot, strict=True)] for row in rows
+            ]
+    return columns
+
+
+def relative_margin(rows, point):
+    """The least |row · b| over the sum of its terms' sizes. It is no less than the margin of unit
+    rows at a unit point, in any units of the columns.
+    """
+    products = ([Fraction(a) * b for a, b in zip(row, point, strict=True)] for row in rows.tolist())
+    return min(abs(sum(terms)) / sum(map(abs, terms)) for terms in products if any(terms))
 
 
 def milp_maximum(rows, weights, margin=1e-3):

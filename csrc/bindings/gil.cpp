@@ -57,7 +57,7 @@ void Callback::call(const std::function<py::tuple()>& make_arguments) const {
 }
 
 std::function<void()> signal_check() {
-    if (PyThread_get_thread_ident() != main_thread()) return {};
+    if (PyThread_get_thread_ident() != main_thread()) return [] {};
     return [] {
         const py::gil_scoped_acquire gil;
         if (PyErr_CheckSignals() != 0) throw py::error_already_set();

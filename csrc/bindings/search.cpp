@@ -20,33 +20,32 @@ py::array scores(const Array& rows, const Array& weights, const Array& coefs, bo
     }));
 }
 
-py::array constraint_walls(const Array& rows, const Array& constraints) {
+py::array checked_constraints(const Array& rows, const Array& constraints) {
     const MatrixView table = view_of(rows);
     const MatrixView cone = view_of(constraints, table.cols);
-    return to_numpy(released(1, [&](const Runner&) { return walls_for(table, cone); }));
+    return to_numpy(released(1, [&](const Runner&) { return scaled_constraints(table, cone); }));
 }
 
-py::list maximize(const Array& rows, const Array& walls, const Array& weights, const Solver& solver,
-                  size_t threads, const std::optional<Array>& starts, double seconds,
-                  const py::object& watcher) {
+py::list maximize(const Array& rows, const Array& constraints, const Array& weights,
+                  const Solver& solver, size_t threads, const std::optional<Array>& starts,
+                  double seconds, const py::object& watcher) {
     const MatrixView table = view_of(rows);
-    const MatrixView sides = view_of(walls, table.cols);
+    const MatrixView cone = view_of(constraints, table.cols);
     const MatrixView batch = view_of(weights);
-    check_finite(sides, "walls");
+    check_finite(cone, "constraints");
     Progress progress;
     const Steering steering{.starts = starts ? view_of(*starts) : MatrixView{},
                             .progress = &progress};
+    const Callback tell(watcher);
     const auto show = [&] {
         const Progress::State state = progress.state();
-        const py::gil_scoped_acquire gil;  // checks run only on Python's main thread
-        if (state.reported && !watcher.is_none())
-            watcher(state.solved, state.score, state.upper_bound);
+        if (state.reported) tell(state.solved, state.score, state.upper_bound);
     };
     py::list answers;
     for (Solution& solution : released(threads, [&](const Runner& runner) {
              runner.after_check(show);
              const Runner timed = runner.within(seconds);
-             return Maximizer(table, sides)(batch, solver, timed, steering);
+             return Maximizer(table, cone)(batch, solver, timed, steering);
          })) {
         answers.append(py::make_tuple(to_numpy(std::move(solution.coef)), solution.score,
                                       solution.upper_bound, solution.certified));
@@ -97,8 +96,8 @@ void bind_search(py::module_& module) {
                     .population = population, .generations = generations, .restarts = restarts}};
         }));
     module.def("score", &scores);
-    module.def("walls_for", &constraint_walls);
-    module.def("maximize", &maximize, py::arg("rows"), py::arg("walls"), py::arg("weights"),
+    module.def("scaled_constraints", &checked_constraints);
+    module.def("maximize", &maximize, py::arg("rows"), py::arg("constraints"), py::arg("weights"),
                py::arg("solver"), py::arg("threads"), py::arg("starts") = py::none(),
                py::arg("seconds") = HUGE_VAL, py::arg("watcher") = py::none());
     module.def("sweep", &sweep);

@@ -67,9 +67,9 @@ int c_prepare_constrained(const double* rows, size_t n_rows, size_t n_cols,
         *problem = nullptr;
         require(constraints != nullptr || n_constraints == 0, kNull);
         const MatrixView table{rows, n_rows, n_cols};
-        const Matrix walls = walls_for(table, {constraints, n_constraints, n_cols});
+        const Matrix scaled = scaled_constraints(table, {constraints, n_constraints, n_cols});
         *problem = new twosms_problem{
-            .maximizer = Maximizer(table, walls), .rows = n_rows, .cols = n_cols};
+            .maximizer = Maximizer(table, scaled), .rows = n_rows, .cols = n_cols};
     });
 }
 

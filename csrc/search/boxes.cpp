@@ -56,9 +56,10 @@ struct Node {
     OpenRows open;
     Ticks lost;
     size_t depth;
-    size_t refreshed_at;  // the depth at which the ranges were last computed afresh
-    size_t open_before;   // the open rows at the last check for a stall
-    size_t cuts;          // since that check
+    size_t refreshed_at;   // the depth at which the ranges were last computed afresh
+    size_t open_before;    // the open rows at the last check for a stall
+    size_t cuts;           // since that check
+    bool retried = false;  // whether a box around this one was split because rounding undid it
 
     [[nodiscard]] std::span<const int32_t> rows() const { return {open.row, open.count}; }
 };
@@ -132,6 +133,7 @@ class Descent {
             finish_by_conflicts(node);
         } else if (node.depth >= node.refreshed_at + 2 * problem_.dim()) {
             Node fresh = classify(node.rows(), node.lost, node.depth + 1);
+            fresh.retried = node.retried;
             visit(fresh);
         } else if (!finish_if_stalled(node)) {
             split(node);
@@ -147,21 +149,39 @@ class Descent {
         node.cuts = 0;
         if (!stalled) return false;
         const Work before = meter_.spent();
-        const bool flat = flats_.finish(node.rows(), box_.centre, node.lost, result_.best, meter_);
         const bool few = node.open.count <= 2 * problem_.dim() + 12;
-        if (!flat && few) finish_by_conflicts(node);
+        const std::optional<Ticks> undecided =
+            flats_.finish(node.rows(), box_.centre, node.lost, result_.best, meter_);
+        if (few && !(undecided && hopeless(*undecided))) {
+            finish_by_conflicts(node);
+        } else if (undecided) {
+            leave(*undecided);
+        }
         share_ += meter_.spent() - before;  // so the boxes nearby stay with the task that solved it
         result_.on_flats += meter_.spent() - before;
-        return flat || few;
+        return undecided || few;
     }
 
-    void finish_by_conflicts(const Node& node) {
-        if (search_conflicts(problem_, node.rows(), walls(), node.lost, result_.best, meter_))
-            return;
-        if (meter_.left() == 0) {
-            postpone(node.lost);
+    /// Rounding may defeat the search only because of where a side happens to lie, so a box that
+    /// fails is split once more.
+    void finish_by_conflicts(Node& node) {
+        const Ticks undecided =
+            search_conflicts(problem_, node.rows(), enclosure(), node.lost, result_.best, meter_);
+        if (hopeless(undecided)) return;
+        if (meter_.left() > 0 && !std::exchange(node.retried, true)) {
+            split(node);
         } else {
-            result_.abandoned = std::min(result_.abandoned, std::max(node.lost, box_.bound));
+            leave(undecided);
+        }
+    }
+
+    /// Leaves the box with a bound: for a later task if this one's budget has run out, or for good.
+    void leave(Ticks bound) {
+        if (hopeless(bound)) return;
+        if (meter_.left() == 0) {
+            postpone(bound);
+        } else {
+            result_.abandoned = std::min(result_.abandoned, std::max(bound, box_.bound));
         }
     }
 
@@ -170,21 +190,25 @@ class Descent {
         result_.postponed.back().bound = std::max(bound, box_.bound);
     }
 
-    /// The cone over the box, as unit rows.
-    [[nodiscard]] Matrix walls() const {
+    /// The cone over the box, with each side moved out by a small share of the box's size.
+    [[nodiscard]] Enclosure enclosure() const {
+        const size_t dim = problem_.dim();
         const auto face =
             static_cast<size_t>(std::ranges::find(box_.radius, 0.0F) - box_.radius.begin());
-        Matrix walls(2 * (problem_.dim() - 1), problem_.dim());
-        for (size_t j = 0, n = 0; j < problem_.dim(); ++j) {
+        const double overlap = std::ranges::max(box_.radius) * 0x1p-12;
+        Matrix sides(2 * (dim - 1), dim);
+        for (size_t j = 0, n = 0; j < dim; ++j) {
             if (j == face) continue;
-            for (const double side : {-1.0, 1.0}) {
-                const std::span<double> wall = walls[n++];
-                wall[j] = -side;
-                wall[face] = box_.centre[face] * (side * box_.centre[j] + box_.radius[j]);
-                normalise(wall);
+            for (const double way : {-1.0, 1.0}) {
+                const std::span<double> side = sides[n++];
+                side[j] = -way;
+                side[face] = box_.centre[face] * (way * box_.centre[j] + box_.radius[j] + overlap);
+                normalise(side);
             }
         }
-        return walls;
+        // No side was longer than 1.5 before it was normalised, and no point is longer than √dim.
+        return {.sides = std::move(sides),
+                .clearance = overlap / (1.5 * std::sqrt(static_cast<double>(dim)))};
     }
 
     /// Halves the sides that make up most of the spread of a sample of the open rows.

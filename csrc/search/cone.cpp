@@ -31,8 +31,7 @@ class LeastDistance {
                 break;
             }
             if (!enforce(row)) {
-                result.conflict = checked_conflict();
-                if (!result.conflict.empty()) result.status = Status::empty;
+                record_conflict(result);
                 break;
             }
         }
@@ -102,20 +101,24 @@ class LeastDistance {
         }
     }
 
-    /// The active rows with a positive force, if their weighted mean really is all but zero.
-    /// No point's smallest margin can exceed the length of that mean.
-    [[nodiscard]] std::vector<size_t> checked_conflict() const {
-        std::vector<size_t> conflict;
+    /// Records the active rows whose force is more than rounding, if their weighted mean really is
+    /// all but zero. No point's smallest margin can exceed the length of that mean.
+    void record_conflict(ConePoint& result) const {
+        const double noise = kRounding * std::ranges::max(force_);
         Vector sum(rows_.cols);
         double total = 0;
         for (size_t j = 0; j < active_.size(); ++j) {
-            if (!(force_[j] > 0)) continue;
-            conflict.push_back(active_[j]);
+            if (!(force_[j] > noise)) continue;
+            result.conflict.push_back({.row = active_[j], .factor = force_[j]});
             add_scaled(sum, force_[j], rows_[active_[j]]);
             total += force_[j];
         }
-        if (!(norm(sum) / total <= kNoMargin)) conflict.clear();
-        return conflict;
+        result.residual = norm(sum);
+        if (result.residual / total <= kNoMargin) {
+            result.status = Status::empty;
+        } else {
+            result.conflict.clear();
+        }
     }
 
     MatrixView rows_;
@@ -129,6 +132,11 @@ class LeastDistance {
 };
 
 }  // namespace
+
+Matrix turned_by(Matrix rows, Values indices, double least) {
+    for (size_t i = 0; i < rows.rows; ++i) scale(rows[i], indices[i] > least ? 1 : -1);
+    return rows;
+}
 
 ConePoint widest_point(MatrixView rows) {
     ConePoint result = LeastDistance(rows, Vector(rows.cols), 1).solve();

@@ -3,7 +3,7 @@
 
 #include <cstdint>
 
-#include "support/matrix.hpp"
+#include "search/originals.hpp"
 
 namespace twosms {
 
@@ -18,9 +18,16 @@ struct ConePoint {
     };
     Status status = Status::unknown;
     Vector point;
-    std::vector<size_t> conflict;  ///< at most dim + 1 rows that cannot all be positive
-    size_t steps = 0;              ///< passes over the rows
+    /// At most dim + 1 rows that cannot all be positive, since these positive multiples of them sum
+    /// to all but zero.
+    std::vector<Multiple> conflict;
+    double residual = 0;  ///< the length of that sum
+    size_t steps = 0;     ///< passes over the rows
 };
+
+/// The rows, each turned round unless its index exceeds `least`. They enclose the cell of a point
+/// with those indices.
+Matrix turned_by(Matrix rows, Values indices, double least = 0);
 
 /// The unit point whose smallest product with the rows is largest.
 ConePoint widest_point(MatrixView rows);

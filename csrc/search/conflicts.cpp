@@ -22,11 +22,11 @@ struct Conflict {
     Ticks charge;
 };
 
-Matrix stacked(const Problem& problem, std::span<const int32_t> rows, const Matrix& walls) {
+Matrix stacked(const Problem& problem, std::span<const int32_t> rows, const Matrix& sides) {
     Matrix all(0, problem.dim());
-    all.data.reserve((rows.size() + walls.rows) * all.cols);
+    all.data.reserve((rows.size() + sides.rows) * all.cols);
     for (const int32_t i : rows) all.append(problem.rows[static_cast<size_t>(i)]);
-    for (size_t i = 0; i < walls.rows; ++i) all.append(walls[i]);
+    for (size_t i = 0; i < sides.rows; ++i) all.append(sides[i]);
     return all;
 }
 
@@ -34,16 +34,19 @@ Matrix stacked(const Problem& problem, std::span<const int32_t> rows, const Matr
 /// the ones from `first` on, and `bound` includes their charges.
 class ConflictSearch {
   public:
-    ConflictSearch(const Problem& problem, std::span<const int32_t> rows, const Matrix& walls,
-                   Best best, Work share, Meter& meter)
+    ConflictSearch(const Problem& problem, std::span<const int32_t> rows,
+                   const Enclosure& enclosure, Best best, Work share, Meter& meter)
         : problem_(problem),
+          rows_(rows),
+          clearance_(enclosure.clearance),
           result_{.best = std::move(best)},
           share_(share),
           meter_(meter),
-          simplex_(stacked(problem, rows, walls)),
+          simplex_(stacked(problem, rows, enclosure.sides)),
           weights_(rows.size()),
           spare_(rows.size()),
-          decided_(rows.size() + walls.rows, 1) {
+          signs_(rows.size(), 1),
+          decided_(rows.size() + enclosure.sides.rows, 1) {
         meter.add(800 + 3 * decided_.size() * (problem.dim() + 2));
         for (size_t n = 0; n < rows.size(); ++n) {
             spare_[n] = weights_[n] = problem.weights[static_cast<size_t>(rows[n])];
@@ -80,11 +83,11 @@ class ConflictSearch {
         assign_role(n);
     }
 
-    /// Makes the row's plane a wall of the region, and returns what that loses.
+    /// Makes the row's plane a side of the region, and returns what that loses.
     Ticks decide(Side side) {
         sides_.push_back(side);
         set_decided(side.row, true);
-        if (!side.right) simplex_.turn(side.row);
+        if (!side.right) turn(side.row);
         return side.right ? 0 : weights_[side.row];
     }
 
@@ -92,7 +95,39 @@ class ConflictSearch {
         const Side side = sides_.back();
         sides_.pop_back();
         set_decided(side.row, false);
-        if (!side.right) simplex_.turn(side.row);
+        if (!side.right) turn(side.row);
+    }
+
+    void turn(size_t n) {
+        simplex_.turn(n);
+        signs_[n] = -signs_[n];
+    }
+
+    /// Whether a conflict is more than a thin cell. Either the enclosure's clearance outweighs its
+    /// residual, or its rows cancel out among the originals too.
+    bool is_confirmed(const ConePoint& answer) {
+        multiples_.clear();
+        double total = 0;
+        double on_sides = 0;
+        for (const auto [n, factor] : answer.conflict) {
+            total += factor;
+            if (n >= rows_.size()) {
+                on_sides += factor;
+            } else {
+                multiples_.push_back({static_cast<size_t>(rows_[n]), signs_[n] * factor});
+            }
+        }
+        return on_sides * clearance_ > answer.residual + 1e-14 * total ||
+               (!multiples_.empty() && problem_.confirms_sum(multiples_));
+    }
+
+    /// The simplex method's answer, and whether it is a confirmed conflict.
+    std::pair<const ConePoint&, bool> solve() {
+        const ConePoint& quick = simplex_.solve(meter_);
+        if (quick.status != ConePoint::Status::empty) return {quick, false};
+        if (is_confirmed(quick)) return {quick, true};
+        const ConePoint& careful = simplex_.solve_afresh(meter_);
+        return {careful, careful.status == ConePoint::Status::empty && is_confirmed(careful)};
     }
 
     void charge(const Conflict& conflict, Ticks sign) {
@@ -103,9 +138,9 @@ class ConflictSearch {
     }
 
     /// Returns the charge of the new conflict.
-    Ticks add_conflict(std::span<const size_t> rows) {
+    Ticks add_conflict(std::span<const Multiple> multiples) {
         Conflict conflict{.first = members_.size(), .count = 0, .charge = result_.best.limit() + 1};
-        for (const size_t n : rows) {
+        for (const auto [n, factor] : multiples) {
             if (decided_[n] != 0) continue;
             members_.push_back(static_cast<uint32_t>(n));
             ++conflict.count;
@@ -133,24 +168,29 @@ class ConflictSearch {
                 result_.postponed.push_back({.sides = sides_, .bound = std::max(bound, known)});
                 break;
             }
-            const ConePoint& answer = simplex_.solve(meter_);
-            if (answer.status == ConePoint::Status::empty) {
+            const auto [answer, conflicting] = solve();
+            if (conflicting) {
                 bound += add_conflict(answer.conflict);
                 continue;
             }
+            known = std::max(bound, known);
             if (conflicts_.size() > first) {
-                split(first, choose_row(first, answer.point), bound, std::max(bound, known), depth);
-            } else if (answer.status == ConePoint::Status::found) {
-                meter_.add(2 * problem_.rows.data.size());
-                result_.best.offer(problem_, answer.point);
-            } else {
-                result_.abandoned = std::min(result_.abandoned, std::max(bound, known));
+                split(first, choose_row(first, answer.point), bound, known, depth);
+            } else if (!attains(answer, known)) {
+                result_.abandoned = std::min(result_.abandoned, known);
             }
             break;
         }
         drop_from(conflicts_, n_conflicts);
         drop_from(settled_, n_settled);
         members_.resize(n_members);
+    }
+
+    /// Offers the answer's point, if it has one, and returns whether its loss is within the bound.
+    bool attains(const ConePoint& answer, Ticks bound) {
+        if (answer.status != ConePoint::Status::found) return false;
+        meter_.add(2 * problem_.rows.data.size());
+        return result_.best.offer(problem_, answer.point) <= bound;
     }
 
     /// The charged row that is most wrong at a point where all other rows are right.
@@ -171,7 +211,7 @@ class ConflictSearch {
         return chosen;
     }
 
-    /// Each half keeps the small conflicts. The large ones tie up rows that its new wall may put to
+    /// Each half keeps the small conflicts. The large ones tie up rows that its new side may put to
     /// better use.
     void split(size_t first, std::optional<uint32_t> row, Ticks bound, Ticks known, size_t depth) {
         if (!row) return;  // the decided rows conflict
@@ -200,18 +240,22 @@ class ConflictSearch {
     }
 
     const Problem& problem_;
+    std::span<const int32_t> rows_;
+    double clearance_;
     Searched<Region> result_;
     Work share_;
     Meter& meter_;
     Simplex simplex_;
     std::vector<Ticks> weights_;
     std::vector<Ticks> spare_;      // what no conflict has charged
-    std::vector<uint8_t> decided_;  // walls count as decided
+    Vector signs_;                  // -1 for a row that is decided to be wrong
+    std::vector<uint8_t> decided_;  // the enclosure's sides count as decided
     std::vector<Side> sides_;
     std::vector<Conflict> conflicts_;
     std::vector<Conflict> settled_;
     std::vector<Conflict> released_;
     std::vector<uint32_t> members_;
+    std::vector<Multiple> multiples_;
 };
 
 }  // namespace
@@ -220,16 +264,17 @@ Searched<Region> ConflictTree::search(const Region& region, Best best, Work shar
                                       Meter& meter) const {
     std::vector<int32_t> all(problem_.size());
     std::iota(all.begin(), all.end(), 0);
-    return ConflictSearch(problem_, all, Matrix(0, problem_.dim()), std::move(best), share, meter)
-        .run(region, 0);
+    return ConflictSearch(problem_, all, Enclosure{}, std::move(best), share, meter).run(region, 0);
 }
 
-bool search_conflicts(const Problem& problem, std::span<const int32_t> rows, const Matrix& walls,
-                      Ticks lost, Best& best, Meter& meter) {
+Ticks search_conflicts(const Problem& problem, std::span<const int32_t> rows,
+                       const Enclosure& enclosure, Ticks lost, Best& best, Meter& meter) {
     const Searched<Region> result =
-        ConflictSearch(problem, rows, walls, best.branch(), kNoBudget, meter).run({}, lost);
+        ConflictSearch(problem, rows, enclosure, best.branch(), kNoBudget, meter).run({}, lost);
     best.absorb(result.best);
-    return result.postponed.empty() && result.abandoned == kNoRegion;
+    Ticks undecided = result.abandoned;
+    for (const Region& region : result.postponed) undecided = std::min(undecided, region.bound);
+    return undecided;
 }
 
 }  // namespace twosms

@@ -34,9 +34,17 @@ class ConflictTree {
     const Problem& problem_;
 };
 
-/// Offers every best way to sign the listed rows within the walls, given that other rows have
-/// already lost `lost`. Returns false if the budget or rounding kept it from finishing.
-bool search_conflicts(const Problem& problem, std::span<const int32_t> rows, const Matrix& walls,
-                      Ticks lost, Best& best, Meter& meter);
+/// A cone a little wider than the region to be searched, whose points are all at least `clearance`
+/// inside each of these unit rows. So rounding at a side cannot hide a point of the region.
+struct Enclosure {
+    Matrix sides;
+    double clearance = 0;
+};
+
+/// Offers every best way to sign the listed rows within the enclosure, given that other rows have
+/// already lost `lost`. Returns the least bound of what the budget or rounding left undecided, or
+/// `kNoRegion`.
+Ticks search_conflicts(const Problem& problem, std::span<const int32_t> rows,
+                       const Enclosure& enclosure, Ticks lost, Best& best, Meter& meter);
 
 }  // namespace twosms

@@ -21,12 +21,26 @@ Vector column_sizes(MatrixView rows) {
     return sizes;
 }
 
-void check_feasible(MatrixView unit_walls) {
-    std::vector<size_t> conflict = widest_point(unit_walls).conflict;
+/// The rows that cannot all be positive, if they can be found with the columns in these units.
+std::vector<Multiple> conflict_among(MatrixView constraints, Values sizes) {
+    Matrix unit(constraints.rows, constraints.cols);
+    for (size_t i = 0; i < unit.rows; ++i) {
+        for (size_t j = 0; j < unit.cols; ++j) unit[i][j] = constraints[i][j] / sizes[j];
+        normalise(unit[i]);
+    }
+    std::vector<Multiple> conflict = widest_point(unit).conflict;
+    if (!cancel_out(unit, conflict)) conflict.clear();  // the cone may only be thin
+    return conflict;
+}
+
+void check_feasible(MatrixView constraints, Values sizes) {
+    std::vector<Multiple> conflict = conflict_among(constraints, sizes);
+    if (conflict.empty()) conflict = conflict_among(constraints, column_sizes(constraints));
     if (conflict.empty()) return;
-    std::ranges::sort(conflict);
+    std::ranges::sort(conflict, {}, &Multiple::row);
     std::string listed;
-    for (const size_t i : conflict) listed += (listed.empty() ? "" : ", ") + std::to_string(i);
+    for (const Multiple& member : conflict)
+        listed += (listed.empty() ? "" : ", ") + std::to_string(member.row);
     throw std::invalid_argument(
         "The constraints are infeasible: no direction is strictly positive on constraints[[" +
         listed + "]] at once. Drop or loosen one of them.");
@@ -34,24 +48,22 @@ void check_feasible(MatrixView unit_walls) {
 
 }  // namespace
 
-Matrix walls_for(MatrixView rows, MatrixView constraints) {
-    Matrix walls(0, checked_rows(rows).cols);
-    if (constraints.rows == 0) return walls;
+Matrix scaled_constraints(MatrixView rows, MatrixView constraints) {
+    Matrix scaled(0, checked_rows(rows).cols);
+    if (constraints.rows == 0) return scaled;
     check_finite(constraints, "constraints");
     const Vector sizes = column_sizes(rows);
-    Matrix unit_free = walls;
     for (size_t i = 0; i < constraints.rows; ++i) {
-        Vector wall = to_vector(constraints[i]);
-        normalise(wall);
-        Vector scaled = wall;
-        for (size_t j = 0; j < wall.size(); ++j) scaled[j] /= sizes[j];
-        if (max_abs(wall) > 0) scale(wall, 1 / max_abs(scaled));
-        normalise(scaled);
-        walls.append(wall);
-        unit_free.append(scaled);
+        Vector constraint = to_vector(constraints[i]);
+        normalise(constraint);
+        double largest = 0;
+        for (size_t j = 0; j < sizes.size(); ++j)
+            largest = std::max(largest, std::abs(constraint[j] / sizes[j]));
+        if (largest > 0) scale(constraint, 1 / largest);
+        scaled.append(constraint);
     }
-    check_feasible(unit_free);
-    return walls;
+    check_feasible(scaled, sizes);
+    return scaled;
 }
 
 }  // namespace twosms

@@ -10,10 +10,11 @@ namespace {
 
 constexpr size_t kRounds = 3;
 constexpr size_t kMostWalks = 96;
-constexpr size_t kOneIn = 4;  // of the walks goes on to the next round
+constexpr size_t kThinning = 4;  // one walk in this many goes on to the next round
 
 /// A good point for a random sample of the rows. Small samples lead to far-flung points, each the
-/// best for some part of the data. Rows too heavy to be lost, such as walls, are in every sample.
+/// best for some part of the data. Rows too heavy to be lost, such as constraints, are in every
+/// sample.
 Vector sampled_start(const Problem& problem, const Best& best, Random& random,
                      const Runner& runner) {
     const auto size = static_cast<double>(problem.size());
@@ -27,7 +28,7 @@ Vector sampled_start(const Problem& problem, const Best& best, Random& random,
     Vector start(problem.dim());
     for (double& value : start) value = random.bell();
     normalise(start);
-    // From a random point, evolution might never find its way inside the walls.
+    // From a random point, evolution might never find its way inside the constraints.
     if (!best.cells().empty() && std::ranges::max(weights) > best.loss()) start = best.point();
     return evolve(sample, start, {.generations = 40}, runner, random.bits());
 }
@@ -54,7 +55,7 @@ void explore(const Problem& problem, Best& best, Work work, const Runner& runner
         });
         std::ranges::stable_sort(walks, {}, &Best::loss);
         for (const Best& found : walks) best.absorb(found);
-        walks.resize((walks.size() + kOneIn - 1) / kOneIn, best);
+        walks.resize((walks.size() + kThinning - 1) / kThinning, best);
     }
 }
 

@@ -5,11 +5,9 @@
 #include <numeric>
 
 #include "search/cone.hpp"
-#include "search/costs.hpp"
-#include "search/explore.hpp"
 #include "search/proof.hpp"
+#include "search/strategy.hpp"
 #include "search/ties.hpp"
-#include "search/walk.hpp"
 #include "support/checks.hpp"
 #include "support/linalg.hpp"
 
@@ -17,53 +15,12 @@ namespace twosms {
 namespace {
 
 Vector first_guess(const Prepared& prepared, const Problem& problem) {
-    if (prepared.walls().rows > 0) {
-        ConePoint inside = widest_point(prepared.walls());
-        require(inside.status == ConePoint::Status::found,
-                "The bounds or constraints leave no room on the scale of these regressors. Widen "
-                "them.");
-        return std::move(inside.point);
+    if (prepared.constraints().rows > 0) {
+        ConePoint inside = widest_point(prepared.constraints());
+        if (inside.status == ConePoint::Status::found) return std::move(inside.point);
     }
     const Vector mean = problem.mean_direction();
     return max_abs(mean) > 0 ? mean : generic_direction(problem.dim());
-}
-
-/// The work on good points that is enough for this size of problem, within what is allowed.
-Work worth_exploring(const Problem& problem, double allowed, const Runner& runner) {
-    const auto enough =
-        static_cast<double>(8 * problem.dim() * problem.dim() * shortest_walk(problem));
-    const double half_the_time = std::max(0.0, 5e8 * runner.seconds_left());
-    return static_cast<Work>(std::min({enough, allowed, half_the_time}));
-}
-
-/// Finds a good point, and then proves or improves it. Returns a lower bound on the loss.
-Ticks search(const Problem& problem, Best& best, const Solver& solver, const Runner& runner,
-             const Listener& listener) {
-    const size_t dim = problem.dim();
-    listener(best.loss(), 0);
-    if (problem.size() > 0 && dim > (solver.prove ? 2U : 1U)) {
-        best.offer(problem, evolve(problem, best.point(), solver.evolution, runner));
-    }
-    if (!solver.prove && dim > 1) return 0;
-
-    // A proof far beyond its budget gets a tenth of it, for the sake of a bound.
-    const auto budget = static_cast<double>(solver.budget);
-    const double forecast =
-        proof_work(problem, static_cast<double>(best.loss()) / weight_of_wrong_row(problem, best));
-    const bool hopeless = solver.budget < kNoBudget && forecast > 20 * budget;
-    Meter meter(hopeless ? solver.budget / 10 : solver.budget, runner, listener);
-    meter.report(best.loss(), 0);
-    if (dim > 2 && best.loss() > 0) {  // a proof is the quicker for a good point to beat
-        explore(problem, best, worth_exploring(problem, std::min(forecast, budget) / 16, runner),
-                runner);
-    }
-    const Proof proof = prove(problem, best, meter);
-    if (dim > 2 && proof.bound < best.loss()) {
-        meter.report(best.loss(), proof.bound);
-        const double allowed = 5e7 + budget * (hopeless ? 0.8 : 0.15);
-        explore(problem, best, worth_exploring(problem, allowed, runner), runner);
-    }
-    return std::min(proof.bound, best.loss());
 }
 
 /// Every loss is a multiple of this.
@@ -87,6 +44,15 @@ void step_off_planes(const Prepared& prepared, const Problem& problem, Vector& p
     add_scaled(point, std::min(1e-9, clearance(problem.rows) / 2), generic_direction(point.size()));
 }
 
+/// The one answer among the best cells, in the caller's coordinates.
+Vector chosen_point(const Prepared& prepared, const Problem& problem, const Findings& found,
+                    const Runner& runner) {
+    if (found.is_thin()) return prepared.from_original(break_thin_ties(problem, found.originals));
+    Vector point = break_ties(problem, found.whitened, runner);
+    step_off_planes(prepared, problem, point);
+    return prepared.from_whitened(point);
+}
+
 Matrix copy_of(MatrixView rows) {
     Matrix copy(rows.rows, rows.cols);
     std::ranges::copy(rows.flat(), copy.data.begin());
@@ -95,8 +61,12 @@ Matrix copy_of(MatrixView rows) {
 
 }  // namespace
 
-Maximizer::Maximizer(MatrixView rows, MatrixView walls)
-    : rows_(copy_of(checked_rows(rows))), prepared_(rows, walls, Coordinates::whitened) {}
+Maximizer::Maximizer(MatrixView rows, MatrixView constraints)
+    : rows_(copy_of(checked_rows(rows))),
+      constraints_(copy_of(constraints)),
+      prepared_(rows, constraints, Coordinates::whitened) {
+    for (size_t i = 0; i < constraints_.rows; ++i) normalise(constraints_[i]);
+}
 
 // The start is known by the rows that it signs rightly. Where it lies on some planes, its score is
 // the mean of those on either side. Both are offered, and so is the cell where all those are right.
@@ -111,10 +81,9 @@ void Maximizer::offer_start(Values start, std::span<const Ticks> weights, const 
     for (const double side : {0, 1, -1}) {
         std::vector<Ticks> right(rows_.rows);
         for (size_t i = 0; i < rows_.rows; ++i) {
-            double size = 0;
-            for (size_t j = 0; j < unit.size(); ++j) size += std::abs(rows_[i][j] * unit[j]);
-            double index = dot(rows_[i], unit);
-            if (std::abs(index) <= 1e-9 * size)
+            const Product product = product_of(rows_[i], unit);
+            double index = product.value;
+            if (product.is_within(kNegligible))
                 index = side == 0 ? static_cast<double>(weights[i]) : side * dot(rows_[i], aside);
             if ((index > 0) == (weights[i] > 0)) right[i] = weights[i];
         }
@@ -123,33 +92,89 @@ void Maximizer::offer_start(Values start, std::span<const Ticks> weights, const 
     }
 }
 
+Ticks Maximizer::score_of(Values coef, std::span<const Ticks> weights) const {
+    Ticks score = 0;
+    for (size_t i = 0; i < rows_.rows; ++i) {
+        const double index = dot(rows_[i], coef);
+        score += weights[i] * (static_cast<Ticks>(index > 0) - static_cast<Ticks>(index < 0));
+    }
+    return score;
+}
+
+bool Maximizer::is_allowed(Values coef) const {
+    return std::ranges::all_of(times(constraints_, coef), [](double index) { return index > 0; });
+}
+
+Ticks Maximizer::sum_of_sizes(std::span<const Ticks> weights) const {
+    Ticks sum = 0;
+    for (size_t i = 0; i < rows_.rows; ++i) sum += max_abs(rows_[i]) > 0 ? std::abs(weights[i]) : 0;
+    return sum;
+}
+
+bool Maximizer::has_clear_signs(Values coef) const {
+    for (const Matrix* rows : {&rows_, &constraints_}) {
+        for (size_t i = 0; i < rows->rows; ++i) {
+            const Values row = (*rows)[i];
+            if (max_abs(row) > 0 && product_of(row, coef).is_within(10 * kNegligible)) return false;
+        }
+    }
+    return true;
+}
+
+void Maximizer::keep_if_better(Vector rival, std::span<const Ticks> weights, Vector& coef,
+                               Ticks& score) const {
+    normalise(rival);
+    const Ticks rival_score = score_of(rival, weights);
+    if (!is_allowed(rival) || (is_allowed(coef) && rival_score <= score)) return;
+    coef = std::move(rival);
+    score = rival_score;
+}
+
 Solution Maximizer::operator()(Values weights, const Solver& solver, const Runner& runner,
                                const Steering& steering) const {
     check_weights(weights, rows_.rows);
     const TickWeights ticks = prepared_.ticks(weights);
-    const Problem problem(prepared_.rows(), prepared_.merge(ticks.ticks));
+    const Problem problem = prepared_.problem(ticks.ticks);
 
-    Best best(true);
-    best.offer(problem, first_guess(prepared_, problem));
-    if (steering.starts.rows > 0) offer_start(steering.starts[0], ticks.ticks, problem, best);
+    Findings found;
+    found.whitened.offer(problem, first_guess(prepared_, problem));
+    if (steering.starts.rows > 0)
+        offer_start(steering.starts[0], ticks.ticks, problem, found.whitened);
     const auto score_at = [&, step = loss_step(problem)](Ticks loss) {
-        return problem.total - 2 * ((loss + step - 1) / step * step) - prepared_.wall_score();
+        return problem.total - 2 * ((loss + step - 1) / step * step) - prepared_.constraint_score();
     };
-    const Ticks least_loss = search(problem, best, solver, runner, [&](Ticks loss, Ticks bound) {
+    const Listener listener = [&](Ticks loss, Ticks bound) {
         if (steering.progress == nullptr) return;
         steering.progress->report(ticks.value(score_at(loss)), ticks.value(score_at(bound)));
-    });
-    Vector point = break_ties(problem, best, runner);
-    step_off_planes(prepared_, problem, point);
+    };
+    Ticks least_loss = find_and_prove(problem, found, solver, runner, listener);
+    Vector coef = chosen_point(prepared_, problem, found, runner);
+    Ticks score = score_of(coef, ticks.ticks);
 
-    // The certificate rests on the score of the returned point on the caller's own rows.
-    Vector coef = prepared_.to_caller(point);
-    Ticks score = 0;
-    for (size_t i = 0; i < rows_.rows; ++i) {
-        const double index = dot(rows_[i], coef);
-        score += ticks.ticks[i] * (static_cast<Ticks>(index > 0) - static_cast<Ticks>(index < 0));
+    // Whitening can magnify a cell that no point in the caller's coordinates is able to hit.
+    const bool missed = score < score_at(found.loss()) || !is_allowed(coef);
+    if (missed && solver.prove && !found.is_thin() && can_use_cones(problem)) {
+        Findings again;
+        Meter meter(solver.budget, runner, listener);
+        least_loss = prove_by_cones(problem, 0, again.whitened, again.originals, meter);
+        if (!again.originals.cells().empty()) {
+            keep_if_better(prepared_.from_original(break_thin_ties(problem, again.originals)),
+                           ticks.ticks, coef, score);
+        }
     }
-    const Ticks bound = std::max(score, score_at(least_loss));
+    // A start can lie in a cell too thin for `offer_start`, which a short search may not find
+    // again.
+    if (steering.starts.rows > 0 && has_clear_signs(steering.starts[0])) {
+        keep_if_better(to_vector(steering.starts[0]), ticks.ticks, coef, score);
+    }
+    require(
+        is_allowed(coef),
+        "The bounds or constraints leave no room on the scale of these regressors. Widen them.");
+
+    // The certificate rests on the score of the returned point on the caller's own rows. A point
+    // that beats the bound refutes the proof, which leaves only the bound that needs none.
+    Ticks bound = score_at(least_loss);
+    if (score > bound || prepared_.has_lost_values()) bound = sum_of_sizes(ticks.ticks);
     return {.coef = std::move(coef),
             .score = ticks.value(score),
             .upper_bound = ticks.value(bound),

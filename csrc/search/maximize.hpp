@@ -29,12 +29,12 @@ struct Steering {
     Progress* progress = nullptr;
 };
 
-/// Maximises sum(weight * sgn(row . b)) over unit b with wall . b > 0, for any number of weight
-/// vectors. It throws std::invalid_argument on input that is empty, misshapen or not finite.
+/// Maximises sum(weight * sgn(row . b)) over unit b with constraint . b > 0, for any number of
+/// weight vectors. It throws std::invalid_argument on input that is empty, misshapen or not finite.
 /// At the runner's deadline it returns the best point so far, with a true bound.
 class Maximizer {
   public:
-    Maximizer(MatrixView rows, MatrixView walls);
+    Maximizer(MatrixView rows, MatrixView constraints);
 
     [[nodiscard]] Solution operator()(Values weights, const Solver& solver, const Runner& runner,
                                       const Steering& steering = {}) const;
@@ -47,8 +47,15 @@ class Maximizer {
   private:
     void offer_start(Values start, std::span<const Ticks> weights, const Problem& problem,
                      Best& best) const;
+    void keep_if_better(Vector rival, std::span<const Ticks> weights, Vector& coef,
+                        Ticks& score) const;
+    [[nodiscard]] bool has_clear_signs(Values coef) const;
+    [[nodiscard]] bool is_allowed(Values coef) const;
+    [[nodiscard]] Ticks score_of(Values coef, std::span<const Ticks> weights) const;
+    [[nodiscard]] Ticks sum_of_sizes(std::span<const Ticks> weights) const;
 
     Matrix rows_;
+    Matrix constraints_;
     Prepared prepared_;
 };
 

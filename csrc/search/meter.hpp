@@ -1,6 +1,7 @@
 // Counts work, so that a budget ends a search at the same place on every machine.
 #pragma once
 
+#include <algorithm>
 #include <cstdint>
 
 #include "search/ticks.hpp"
@@ -12,6 +13,9 @@ namespace twosms {
 using Work = uint64_t;
 
 inline constexpr Work kNoBudget = Work{1} << 62U;
+
+/// What finding ties may cost beyond a few times the proof, and what choosing among them may cost.
+inline constexpr Work kWorkOnTies = 100'000'000;
 
 /// Hears the least loss so far, and a bound that no loss is below.
 using Listener = std::function<void(Ticks loss, Ticks bound)>;
@@ -30,8 +34,12 @@ class Meter {
         if (runner_.late()) budget_ = 0;
     }
 
-    void report(Ticks loss, Ticks bound) const {
-        if (listener_) listener_(loss, bound);
+    /// Tells the listener how a search stands. Once its bound has met its loss, only ties are left
+    /// to find, and the search that a caller listens to gets little more work for them.
+    void report(Ticks loss, Ticks bound) {
+        if (!listener_) return;
+        listener_(loss, bound);
+        if (bound >= loss) budget_ = std::min(budget_, kWorkOnTies + 8 * spent_);
     }
 
     [[nodiscard]] Work spent() const { return spent_; }

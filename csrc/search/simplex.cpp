@@ -37,9 +37,9 @@ void Simplex::turn(size_t row) {
 const ConePoint& Simplex::solve(Meter& meter) {
     answer_.conflict.clear();
     Work work = 20 * rows_.cols;
-    if (!pivot_to_answer(work)) solve_afresh(work);
+    const bool trusted = pivot_to_answer(work);
     meter.add(work);
-    return answer_;
+    return trusted ? answer_ : solve_afresh(meter);
 }
 
 /// Returns false if the answer cannot be trusted.
@@ -90,19 +90,20 @@ std::optional<size_t> Simplex::leaving_slot(Values rates) const {
 /// The row is a negative combination of some in the basis. Returns whether that holds up.
 bool Simplex::record_conflict(size_t row, Values rates) {
     answer_.status = ConePoint::Status::empty;
-    answer_.conflict.push_back(row);
+    answer_.conflict.push_back({.row = row, .factor = 1});
     residual_.assign(rows_[row].begin(), rows_[row].end());
     double total = 1;
     for (size_t slot = 0; slot < rates.size(); ++slot) {
         if (forces_[slot] == 0 || rates[slot] > -kSmallestPivot) continue;
-        answer_.conflict.push_back(basis_.row(slot));
+        answer_.conflict.push_back({.row = basis_.row(slot), .factor = -rates[slot]});
         add_scaled(residual_, -rates[slot], rows_[basis_.row(slot)]);
         total -= rates[slot];
     }
-    return norm(residual_) <= kNoMargin * total;
+    answer_.residual = norm(residual_);
+    return answer_.residual <= kNoMargin * total;
 }
 
-void Simplex::solve_afresh(Work& work) {
+const ConePoint& Simplex::solve_afresh(Meter& meter) {
     Matrix cone(0, rows_.cols);
     std::vector<size_t> present;
     for (size_t i = 0; i < rows_.rows; ++i) {
@@ -111,10 +112,11 @@ void Simplex::solve_afresh(Work& work) {
         present.push_back(i);
     }
     answer_ = widest_point(cone);
-    work += 1000 + answer_.steps * cone.cols * (cone.rows + 16 * cone.cols);
-    for (size_t& row : answer_.conflict) row = present[row];
+    meter.add(1000 + answer_.steps * cone.cols * (cone.rows + 16 * cone.cols));
+    for (Multiple& member : answer_.conflict) member.row = present[member.row];
     basis_ = Basis(rows_.cols);
     point_.assign(rows_.cols, 0);
+    return answer_;
 }
 
 }  // namespace twosms

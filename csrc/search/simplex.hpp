@@ -30,11 +30,13 @@ class Simplex {
     /// The answer is valid until the next call.
     const ConePoint& solve(Meter& meter);
 
+    /// The same by `widest_point`, which is slower and more accurate.
+    const ConePoint& solve_afresh(Meter& meter);
+
   private:
     bool pivot_to_answer(Work& work);
     [[nodiscard]] std::optional<size_t> leaving_slot(Values rates) const;
     bool record_conflict(size_t row, Values rates);
-    void solve_afresh(Work& work);
 
     Matrix rows_;
     std::vector<Role> roles_;

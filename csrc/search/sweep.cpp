@@ -155,6 +155,18 @@ std::vector<Vector> Circle::all_best(std::span<const Ticks> weights) const {
     return points;
 }
 
+std::vector<std::array<Multiple, 2>> Circle::thin_arcs() const {
+    std::vector<std::array<Multiple, 2>> arcs;
+    for (size_t j = 0; j < order_.size(); ++j) {
+        if (edges_[j + 1] - edges_[j] >= kThinnestArc) continue;
+        const size_t next = (j + 1) % order_.size();
+        const Ticks opposed = next == 0 ? turns_[next] : -turns_[next];  // half a turn on, at 0
+        arcs.push_back({{{order_[j], static_cast<double>(turns_[j])},
+                         {order_[next], static_cast<double>(opposed)}}});
+    }
+    return arcs;
+}
+
 Vector Circle::best(std::span<const Ticks> weights, double tick) const {
     const std::vector<Ticks> values = scores(weights);
     if (!costs_.empty()) {

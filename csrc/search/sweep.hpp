@@ -3,6 +3,7 @@
 
 #include <optional>
 
+#include "search/originals.hpp"
 #include "search/penalty.hpp"
 #include "search/ticks.hpp"
 
@@ -38,6 +39,10 @@ class Circle {
 
     /// The middle of every best arc, without regard to the penalty.
     [[nodiscard]] std::vector<Vector> all_best(std::span<const Ticks> weights) const;
+
+    /// The two rows that bound each arc which is too thin to count, with the signs that make them
+    /// nearly cancel.
+    [[nodiscard]] std::vector<std::array<Multiple, 2>> thin_arcs() const;
 
     /// One best point. The penalty must grow with the distance from its centre along the circle.
     [[nodiscard]] Vector best(std::span<const Ticks> weights, double tick) const;

@@ -3,17 +3,15 @@
 #include <array>
 
 #include "search/cone.hpp"
+#include "search/meter.hpp"
+#include "support/linalg.hpp"
 
 namespace twosms {
 namespace {
 
 /// The rows, each turned to face the point: together they enclose its cell.
 Matrix cell_rows(const Problem& problem, Values point) {
-    Matrix rows = problem.rows;
-    for (size_t i = 0; i < rows.rows; ++i) {
-        scale(rows[i], dot(rows[i], point) > kLeastMargin ? 1 : -1);
-    }
-    return rows;
+    return turned_by(problem.rows, times(problem.rows, point), kLeastMargin);
 }
 
 Vector centre_or(MatrixView cell, const Vector& point) {
@@ -38,6 +36,18 @@ bool clearly_better(const Merit& a, const Merit& b) {
     return false;
 }
 
+/// Moves a point towards the centre of its cell, in the units in which its entries are all one.
+void centre_relatively(Matrix cell, Vector& point) {
+    for (size_t i = 0; i < cell.rows; ++i) {
+        for (size_t j = 0; j < cell.cols; ++j) cell[i][j] *= point[j];
+        normalise(cell[i]);
+    }
+    const Vector centre = centre_or(cell, Vector(point.size(), 1.0));
+    const Vector aside = generic_direction(point.size());  // off the rows whose weights cancel
+    for (size_t j = 0; j < point.size(); ++j) point[j] *= centre[j] + 1e-11 * aside[j];
+    normalise(point);
+}
+
 }  // namespace
 
 Vector break_ties(const Problem& problem, const Best& best, const Runner& runner) {
@@ -45,9 +55,11 @@ Vector break_ties(const Problem& problem, const Best& best, const Runner& runner
     const Vector mean = problem.mean_direction();
     Vector chosen;
     Merit chosen_merit{};
+    Work work = 0;
     for (const auto& [hash, point] : best.cells()) {
         runner.poll();
-        if (!chosen.empty() && runner.late()) break;
+        if (!chosen.empty() && (runner.late() || work > kWorkOnTies)) break;
+        work += 4 * problem.dim() * problem.dim() * (problem.size() + 4 * problem.dim());
         const Matrix cell = cell_rows(problem, point);
         Vector centre = centre_or(cell, point);
         if (const Merit value = merit(cell, centre, mean);
@@ -56,6 +68,25 @@ Vector break_ties(const Problem& problem, const Best& best, const Runner& runner
             chosen_merit = value;
         }
     }
+    return chosen;
+}
+
+Vector break_thin_ties(const Problem& problem, const Best& best) {
+    const Matrix originals = problem.original_rows();
+    const Vector at_mean = times(problem.rows, problem.mean_direction());
+    Vector chosen;
+    double most = -HUGE_VAL;
+    for (const auto& [hash, point] : best.cells()) {
+        double agreement = 0;
+        for (size_t i = 0; i < originals.rows; ++i) {
+            agreement += dot(originals[i], point) > 0 ? at_mean[i] : -at_mean[i];
+        }
+        if (agreement > most) {
+            most = agreement;
+            chosen = point;
+        }
+    }
+    centre_relatively(turned_by(originals, times(originals, chosen)), chosen);
     return chosen;
 }
 

@@ -10,4 +10,8 @@ namespace twosms {
 /// its point with the largest smallest margin.
 Vector break_ties(const Problem& problem, const Best& best, const Runner& runner);
 
+/// The same for cells that are too thin for whitened rows, with points for the originals. The cell
+/// is the one whose signs agree best with the rows' indices at the mean.
+Vector break_thin_ties(const Problem& problem, const Best& best);
+
 }  // namespace twosms

@@ -11,26 +11,33 @@ namespace {
 
 constexpr double kOutlier = 100;  // times the median length
 
-/// The median of the nonzero sizes.
 template <class Size>
-double typical(size_t count, Size size) {
+Vector nonzero_sizes(size_t count, Size size) {
     Vector sizes;
     sizes.reserve(count);
     for (size_t i = 0; i < count; ++i) {
         if (const double value = size(i); value > 0) sizes.push_back(value);
     }
-    return median(std::move(sizes), 1);
+    return sizes;
 }
 
-Matrix unit_free_axes(MatrixView rows) {
-    Matrix axes(rows.cols, rows.cols);
-    for (size_t j = 0; j < rows.cols; ++j) {
-        double largest = 0;
-        for (size_t i = 0; i < rows.rows; ++i) largest = std::max(largest, std::abs(rows[i][j]));
-        const double size = typical(rows.rows, [&](size_t i) { return std::abs(rows[i][j]); });
-        axes[j][j] = 1 / std::max({size, largest * 1e-30, 1e-60});  // squares stay finite
-    }
-    return axes;
+/// The size of the values that matter in a column: as a rule, the median of the nonzero ones.
+/// Where a twentieth are far larger, that holds only if the median lies in a cluster, as it does
+/// beside codes such as 9999. Otherwise the small values fade away, as a weight exp(-x) does, or
+/// are what rounding leaves of a zero, and the large ones set the size.
+double typical_size(MatrixView rows, size_t column) {
+    Vector sizes = nonzero_sizes(rows.rows, [&](size_t i) { return std::abs(rows[i][column]); });
+    if (sizes.empty()) return 1;
+    const auto half = sizes.begin() + std::ssize(sizes) / 2;
+    std::ranges::nth_element(sizes, half);
+    const double middle = *half;
+    const auto far_larger = [&](double size) { return size > kOutlier * middle; };
+    if (20 * std::count_if(half, sizes.end(), far_larger) <= std::ssize(sizes)) return middle;
+
+    std::ranges::sort(sizes);
+    const double large = sizes[sizes.size() - 1 - sizes.size() / 20];
+    const bool clustered = sizes[3 * sizes.size() / 4] < kOutlier * sizes[sizes.size() / 4];
+    return clustered && middle > 1e-9 * large ? middle : large;
 }
 
 /// The rows on the given axes. Nearly collinear columns cancel, and then need the accurate product.
@@ -44,14 +51,21 @@ Matrix on_axes(MatrixView rows, const Matrix& axes, bool accurately) {
     return result;
 }
 
-Matrix unit_rows(Matrix rows) {
-    for (size_t i = 0; i < rows.rows; ++i) normalise(rows[i]);
-    return rows;
+/// The row space. As a rule the first few rows fill it, which saves normalising the others.
+Matrix span_of_rows(const Matrix& rows) {
+    Matrix unit(0, rows.cols);
+    for (size_t i = 0; i < rows.rows; ++i) {
+        unit.append(rows[i]);
+        normalise(unit[i]);
+        if (unit.rows == 8 * rows.cols && row_space(unit, 1e-3).rows == rows.cols) break;
+    }
+    return row_space(unit);
 }
 
 /// The factor that brings each row's length within reach of the median.
-Vector taming_factors(const Matrix& rows) {
-    const double usual = typical(rows.rows, [&](size_t i) { return norm(rows[i]); });
+Vector clipping_factors(const Matrix& rows) {
+    const double usual =
+        median(nonzero_sizes(rows.rows, [&](size_t i) { return norm(rows[i]); }), 1);
     Vector factors(rows.rows);
     for (size_t i = 0; i < rows.rows; ++i) {
         const double length = std::max(norm(rows[i]), 1e-150);
@@ -88,16 +102,22 @@ double decorrelate(const Matrix& rows, Values factors, Matrix& axes) {
     return inflation;
 }
 
-Whitened whiten_moderate(MatrixView rows) {
+/// Whitens rows whose squares are finite, given the typical size of each column.
+Whitened whiten_moderate(MatrixView rows, Values sizes) {
     constexpr double kCollinear = 1e4;
-    const Matrix scaling = unit_free_axes(rows);
-    Matrix current = on_axes(rows, scaling, false);
-    const Vector factors = taming_factors(current);
+    Vector units(rows.cols);
+    Matrix scaling(rows.cols, rows.cols);
+    for (size_t j = 0; j < rows.cols; ++j) scaling[j][j] = units[j] = 1 / sizes[j];
+    Matrix originals(rows.rows, rows.cols);
+    for (size_t i = 0; i < rows.rows; ++i) {
+        for (size_t j = 0; j < rows.cols; ++j) originals[i][j] = rows[i][j] * units[j];
+    }
+    const Vector factors = clipping_factors(originals);
 
-    const Matrix span = row_space(unit_rows(current));
+    const Matrix span = span_of_rows(originals);
     Matrix axes = on_axes(span, scaling, false);
     bool accurately = span.rows < rows.cols;
-    if (accurately) current = on_axes(rows, axes, true);
+    Matrix current = accurately ? on_axes(rows, axes, true) : originals;
 
     for (int pass = 0; pass < 4; ++pass) {
         const bool collinear = decorrelate(current, factors, axes) > kCollinear;
@@ -105,30 +125,45 @@ Whitened whiten_moderate(MatrixView rows) {
         current = on_axes(rows, axes, accurately);
         if (!collinear) break;
     }
-    return {.axes = std::move(axes), .rows = unit_rows(std::move(current))};
+    for (size_t i = 0; i < rows.rows; ++i) {
+        const double inverse_length = 1 / norm(current[i]);
+        scale(current[i], inverse_length);
+        scale(originals[i], inverse_length);
+    }
+    return {.axes = std::move(axes),
+            .rows = std::move(current),
+            .originals = std::move(originals),
+            .units = std::move(units)};
 }
 
-/// Brings the columns and then the rows near one by powers of two, which is exact.
-Whitened whiten_extreme(MatrixView rows) {
+/// Brings the columns near one by powers of two, which is exact, and then any extreme rows.
+Whitened whiten_extreme(MatrixView rows, Vector sizes) {
+    constexpr int kLongestRow = 330;  // as a power of two: what `whiten` takes for moderate
     std::vector<int> powers(rows.cols);
     for (size_t j = 0; j < rows.cols; ++j) {
-        powers[j] = -std::ilogb(typical(rows.rows, [&](size_t i) { return std::abs(rows[i][j]); }));
+        powers[j] = -std::ilogb(sizes[j]);
+        sizes[j] = std::ldexp(sizes[j], powers[j]);
     }
     Matrix moderate(rows.rows, rows.cols);
     for (size_t i = 0; i < rows.rows; ++i) {
+        if (max_abs(rows[i]) == 0) continue;
         int size = std::numeric_limits<int>::min();
         for (size_t j = 0; j < rows.cols; ++j) {
             if (rows[i][j] != 0) size = std::max(size, std::ilogb(rows[i][j]) + powers[j]);
         }
-        const int excess = size - std::clamp(size, -40, 40);
+        const int excess = size - std::clamp(size, -kLongestRow, kLongestRow);
         for (size_t j = 0; j < rows.cols; ++j) {
             moderate[i][j] = std::ldexp(rows[i][j], powers[j] - excess);
         }
     }
-    Whitened whitened = whiten_moderate(moderate);
-    const int excess = std::max(0, std::ranges::max(powers) - 500);  // the axes must stay finite
+    Whitened whitened = whiten_moderate(moderate, sizes);
+    const int largest = std::ranges::max(powers);
+    const int excess = std::max(0, largest - 500);  // the axes must stay finite
     for (size_t n = 0; n < whitened.axes.data.size(); ++n) {
         whitened.axes.data[n] = std::ldexp(whitened.axes.data[n], powers[n % rows.cols] - excess);
+    }
+    for (size_t j = 0; j < rows.cols; ++j) {
+        whitened.units[j] = std::ldexp(whitened.units[j], powers[j] - largest + 900);
     }
     return whitened;
 }
@@ -136,10 +171,12 @@ Whitened whiten_extreme(MatrixView rows) {
 }  // namespace
 
 Whitened whiten(MatrixView rows) {
+    Vector sizes(rows.cols);
+    for (size_t j = 0; j < rows.cols; ++j) sizes[j] = typical_size(rows, j);
     const bool extreme = std::ranges::any_of(rows.flat(), [](double value) {
         return std::abs(value) > 1e50 || (std::abs(value) < 1e-50 && value != 0);
     });
-    return extreme ? whiten_extreme(rows) : whiten_moderate(rows);
+    return extreme ? whiten_extreme(rows, std::move(sizes)) : whiten_moderate(rows, sizes);
 }
 
 }  // namespace twosms

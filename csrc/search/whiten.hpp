@@ -10,6 +10,11 @@ struct Whitened {
     Matrix axes;
     /// The rows on those axes, at unit length.
     Matrix rows;
+    /// The rows with each column divided by its typical size, and each row by the same length as
+    /// above. So any multiples that cancel out here do so in `rows` too.
+    Matrix originals;
+    /// What turns a coefficient of `originals` into the caller's, up to a common factor.
+    Vector units;
 };
 
 /// Axes on which the rows, none of them zero, have equal second moments and no correlation.

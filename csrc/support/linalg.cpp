@@ -18,14 +18,14 @@ void remove_span(MatrixView basis, std::span<double> x) {
     }
 }
 
-Matrix row_space(MatrixView rows) {
+Matrix row_space(MatrixView rows, double tolerance) {
     constexpr double kClearlyOutside = 0.05;
     Matrix basis(0, rows.cols);
     basis.data.reserve(rows.cols * rows.cols);
     Vector rest(rows.cols);
     Vector farthest(rows.cols);
     for (size_t i = 0; basis.rows < rows.cols;) {
-        double distance = kRounding * kRounding;  // squared
+        double distance = tolerance * tolerance;  // squared
         for (size_t seen = 0; seen < rows.rows && distance < kClearlyOutside * kClearlyOutside;
              ++seen) {
             const Values row = rows[i];
@@ -37,7 +37,7 @@ Matrix row_space(MatrixView rows) {
                 farthest.swap(rest);
             }
         }
-        if (distance == kRounding * kRounding) return basis;
+        if (distance == tolerance * tolerance) return basis;
         remove_span(basis, farthest);
         normalise(farthest);
         basis.append(farthest);

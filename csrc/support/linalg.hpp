@@ -16,8 +16,9 @@ Matrix identity(size_t size);
 /// Takes from x its part in the span of the orthonormal rows of `basis`.
 void remove_span(MatrixView basis, std::span<double> x);
 
-/// An orthonormal basis of the span of unit rows, or the identity if they span everything.
-Matrix row_space(MatrixView rows);
+/// An orthonormal basis of the span of unit rows, or the identity if they span everything. A row
+/// within the tolerance of a subspace counts as lying in it.
+Matrix row_space(MatrixView rows, double tolerance = kRounding);
 
 /// An orthogonal matrix whose first row is the given unit vector.
 Matrix rotation_to(Values unit);

@@ -9,9 +9,11 @@
 
 #include "capi/capi.hpp"
 #include "draws/steps.hpp"
+#include "histories/effects.hpp"
 #include "histories/moments.hpp"
 #include "kernels/dispatch.hpp"
 #include "search/boxes.hpp"
+#include "search/cone_tree.hpp"
 #include "search/conflicts.hpp"
 #include "search/scorer.hpp"
 #include "support/linalg.hpp"
@@ -100,7 +102,7 @@ void test_draws(const Runner& runner, Digest& digest) {
     const Vector ones(terms.lag.size(), 1.0);
     const Membership members{.weights = ones, .unit = terms.entity};
     const Vector start{0.6, 0.8, 0};
-    const Matrix walls(0, 3);
+    const Matrix constraints(0, 3);
     const Interval range{.low = -kInfinity, .high = kInfinity};
     Penalty penalty{.centre = start, .curvature = Matrix(3, 3)};
     for (size_t j = 0; j < 3; ++j) penalty.curvature[j][j] = 200;
@@ -110,8 +112,8 @@ void test_draws(const Runner& runner, Digest& digest) {
     const SecondStep second{terms.rows, terms.lag, terms.gaps, Shape::biweight,
                             unit,       unit,      range,      0.3};
     const std::vector<std::vector<Step>> chains{
-        {redone_direction_step(terms.rows, members, walls, start, {}, plan, runner),
-         smoothing_step(terms.rows, members, {Domain::sphere, 0.3, walls}),
+        {redone_direction_step(terms.rows, members, constraints, start, {}, plan, runner),
+         smoothing_step(terms.rows, members, {Domain::sphere, 0.3, constraints}),
          redone_gamma_step(second, members, start)},
         {direction_step(terms.rows, members, {start.data(), 1, 3}, start, penalty, {}),
          gamma_step(times(terms.rows, start), members, range, 0, 50)},
@@ -135,7 +137,7 @@ Best searched_by(const Problem& problem) {
     return best;
 }
 
-/// Each tree alone, with no good point to start from, finds the same best cells as the other.
+/// Each tree alone, with no good point to start from, finds the same best cells as the others.
 void test_trees() {
     Random random(5);
     for (size_t round = 0; round < 18; ++round) {
@@ -145,13 +147,32 @@ void test_trees() {
         Vector weights(rows.rows, 1.0);
         if (round % 4 > 1) std::ranges::generate(weights, [&] { return 1 + random.bell(); });
         const Prepared prepared(rows, Matrix(0, dim), Coordinates::whitened);
-        const Problem problem(prepared.rows(), prepared.merge(prepared.ticks(weights).ticks));
+        const Problem problem = prepared.problem(prepared.ticks(weights).ticks);
         const Best boxes = searched_by<BoxTree>(problem);
         const Best conflicts = searched_by<ConflictTree>(problem);
         const auto same_cell = [](const auto& a, const auto& b) { return a.first == b.first; };
-        expect(boxes.loss() == conflicts.loss() &&
-                   std::ranges::equal(boxes.cells(), conflicts.cells(), same_cell),
-               "boxes and conflicts disagree");
+        const auto same_as_boxes = [&](const Best& other) {
+            return boxes.loss() == other.loss() &&
+                   std::ranges::equal(boxes.cells(), other.cells(), same_cell);
+        };
+        expect(same_as_boxes(conflicts), "boxes and conflicts disagree");
+        expect(same_as_boxes(searched_by<ConeTree>(problem)), "boxes and cones disagree");
+    }
+}
+
+/// Where a column is mostly rounding, the proof passes through every tree.
+void test_thin_cells(const Runner& runner, Digest& digest) {
+    Random random(6);
+    for (size_t round = 0; round < 12; ++round) {
+        const size_t dim = 3 + round % 2;
+        Matrix rows = noisy_rows(20 + 10 * round, dim, round % 3 == 0, random);
+        for (size_t i = 0; i < rows.rows; i += 1 + round % 2)
+            rows[i][0] *= i % 7 > 0 ? 1e-14 : 1e14;
+        const Vector ones(rows.rows, 1.0);
+        const Solution found = Maximizer(rows, Matrix(0, dim))(Values(ones), {}, runner);
+        expect(found.certified, "thin cells left no proof");
+        expect(plain_score(rows, ones, found.coef) == found.score, "the score is not attained");
+        digest.add(found.coef);
     }
 }
 
@@ -225,11 +246,42 @@ void test_histories(const Runner& runner) {
     }
 }
 
+/// Effects and rivals' moments stay within their scratch space, for each memory and length.
+void test_findings(const Runner& runner) {
+    const Vector coef{0.7, 0.4, 1.2};
+    for (const size_t memory : {1U, 2U}) {
+        Matrix rows(0, 3);
+        std::vector<int64_t> starts{0};
+        for (size_t periods = 2 + memory; periods <= kLongestBlock; ++periods) {
+            for (size_t t = 0; t < periods; ++t) {
+                rows.append(Vector{25 * (static_cast<double>(t % 3) - 1), 1, 1});
+            }
+            starts.push_back(static_cast<int64_t>(rows.rows));
+        }
+        const std::vector<int64_t> outcomes(starts.size() - 1, 5);
+        const Vector ones(rows.rows, 1.0);
+        const Blocks blocks{.rows = rows,
+                            .lags = 2,
+                            .memory = memory,
+                            .starts = starts,
+                            .outcomes = outcomes,
+                            .weights = ones};
+        const std::array<int64_t, 2> all{0, static_cast<int64_t>(outcomes.size())};
+        expect(norm(sum_moments(blocks, coef, all, true, runner, true).slopes.data) > 0,
+               "the slopes vanish");
+        const std::array<Change, 1> lag{};
+        const EffectSums sums = sum_effects(blocks, {.shares = ones}, coef, lag, runner);
+        expect(norm(sums.estimates.data) > 0 && sums.bias[0] > 0, "the effects vanish");
+    }
+}
+
 uint64_t digest_of_tests(size_t threads) {
     Digest digest;
     test_search(Runner(threads), digest);
+    test_thin_cells(Runner(threads), digest);
     test_draws(Runner(threads), digest);
     test_histories(Runner(threads));
+    test_findings(Runner(threads));
     return digest.hash;
 }
 

@@ -2,6 +2,7 @@
 
 import subprocess
 import sys
+from pathlib import Path
 
 import pytest
 
@@ -41,6 +42,13 @@ for n_threads in (1, 2):
 time.sleep(0.2)
 """
     assert outcome(code, tmp_path) == (0, "", "")
+
+
+@pytest.mark.skipif(sys.platform != "linux", reason="needs fork")
+def test_exit_at_each_moment_when_a_call_is_without_the_gil(tmp_path):
+    command = [sys.executable, Path(__file__).with_name("daemon_exits.py"), "5"]
+    done = subprocess.run(command, capture_output=True, text=True, cwd=tmp_path, timeout=300)
+    assert (done.returncode, done.stdout.count(": 0 of 5"), done.stderr) == (0, 5, "")
 
 
 def test_ctrl_c_under_the_threading_back_end_of_joblib(tmp_path):

@@ -2,11 +2,14 @@
 
 import io
 import sys
+import threading
 from contextlib import closing
 from types import SimpleNamespace
 
+import numpy as np
 import pytest
 
+import twosms
 from twosms._util import progress
 
 
@@ -67,3 +70,27 @@ def test_a_terminal_or_a_notebook_gets_one_line_that_is_redrawn(work_for, kind):
 @pytest.mark.parametrize("stream", [None, closed(), FullDisk()])
 def test_the_work_goes_on_without_a_usable_stderr(work_for, stream):
     assert work_for(20, stream).done == 20
+
+
+def test_a_search_shows_its_progress_off_the_main_thread(monkeypatch):
+    seen = threading.Event()
+
+    class Stop(Exception):
+        pass
+
+    class Log(io.StringIO):
+        def flush(self):
+            raise Stop
+
+    def search():
+        rows = np.random.default_rng(0).normal(size=(600, 14))
+        with pytest.raises(Stop):
+            twosms.maximize_score(rows, solver="exact", time_limit=60, n_threads=2)
+        seen.set()
+
+    monkeypatch.setattr(progress, "QUIET_SECONDS", 0)
+    monkeypatch.setattr(sys, "stderr", log := Log())
+    (thread := threading.Thread(target=search)).start()
+    thread.join()
+    assert seen.is_set()
+    assert "best score" in log.getvalue()

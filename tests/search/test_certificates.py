@@ -91,12 +91,14 @@ def test_a_box_equals_enumeration():
     for seed in range(300):
         rows, weights = integer_problem(seed, most_rows=12)
         axes = np.eye(rows.shape[1])
-        walls = np.vstack([axes[0], axes[1:] + 2 * axes[0], axes[0] - axes[1:]])
-        heavy = np.r_[weights, np.full(len(walls), 1000)]
-        maximum = twins.enumerated_maximum(np.vstack([rows, walls]), heavy) - 1000 * len(walls)
-        coef, score, _, certified = _core.maximize(rows, walls, weights[None], solver, 1)[0]
+        constraints = np.vstack([axes[0], axes[1:] + 2 * axes[0], axes[0] - axes[1:]])
+        heavy = np.r_[weights, np.full(len(constraints), 1000)]
+        maximum = twins.enumerated_maximum(np.vstack([rows, constraints]), heavy) - 1000 * len(
+            constraints
+        )
+        coef, score, _, certified = _core.maximize(rows, constraints, weights[None], solver, 1)[0]
         assert (score, certified) == (maximum, True), seed
-        assert (walls @ coef > 0).all()
+        assert (constraints @ coef > 0).all()
 
 
 @pytest.mark.parametrize("k", [2, 3, 4, 5])
@@ -140,6 +142,12 @@ def test_few_wrong_rows_are_proved_in_many_dimensions():
     rows = noisy_rows(400, 20, seed=0, noise=0)
     assert_proved(rows, np.ones(400), 400)
     assert_proved(np.vstack([rows, -rows[:2].sum(axis=0)]), np.ones(401), 399)
+
+
+def test_more_ties_than_could_ever_be_listed_leave_the_certificate():
+    rows = np.kron(np.eye(25), [[1, 0], [-1, 1], [-1, -1]])  # 3²⁵ best cells
+    found = maximize_score(rows, solver="exact")
+    assert (found.score, found.certified) == (25, True)
 
 
 def test_horowitz_commuters(reference):

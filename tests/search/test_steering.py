@@ -21,11 +21,11 @@ def test_constrained_maxima_equal_enumeration_and_infeasible_ones_are_refused():
     for seed in range(600):
         rows, weights = integer_problem(seed, dimensions=(1, 4), most_rows=12)
         rng = np.random.default_rng(seed + 10_000)
-        walls = rng.integers(-2, 3, (rng.integers(1, 5), rows.shape[1])).astype(float)
-        heavy = np.r_[weights, np.full(len(walls), 1000)]
-        maximum = twins.enumerated_maximum(np.vstack([rows, walls]), heavy) - 1000 * len(walls)
+        cone = rng.integers(-2, 3, (rng.integers(1, 5), rows.shape[1])).astype(float)
+        heavy = np.r_[weights, np.full(len(cone), 1000)]
+        maximum = twins.enumerated_maximum(np.vstack([rows, cone]), heavy) - 1000 * len(cone)
         units = 10.0 ** rng.choice([-6, 0, 3], rows.shape[1])
-        constraints = walls * units * 10.0 ** rng.integers(-9, 10, (len(walls), 1))
+        constraints = cone * units * 10.0 ** rng.integers(-9, 10, (len(cone), 1))
         if maximum < -500:
             refused += 1
             with pytest.raises(twosms.DataError, match="infeasible"):

@@ -32,7 +32,7 @@ def score(
         rows: An (m, k) array.
         coefs: One direction, or one a row.
         weights: One for each row, of either sign. By default all are 1.
-        n_threads: By default, this process's share of the cores.
+        n_threads: By default one in a pool's task, and elsewhere all that the process may use.
 
     Examples:
         >>> import twosms
@@ -66,7 +66,8 @@ def maximize_score(
         weights: One for each row, of either sign. By default all are 1.
         solver: "auto" (branch and bound within a work budget), "exact" (no budget), "de"
             (evolution alone), or an options object.
-        n_threads: By default, this process's share of the cores. The answer does not depend on it.
+        n_threads: By default one in a pool's task, and elsewhere all that the process may use. The
+            answer does not depend on it.
         constraints: A (p, k) array C. The answer has C @ coef > 0, strictly.
         start: A direction to begin from. If it meets the constraints, the answer scores no less.
         time_limit: Seconds after which to return the best point so far, with a true bound. It is
@@ -119,17 +120,17 @@ def maximize_score_batch(
     """
     table = _numbers("rows", rows, 2)
     batch = _numbers("weights", weights, 2)
-    walls = np.empty((0, table.shape[1]))
+    cone = np.empty((0, table.shape[1]))
     if constraints is not None:
-        walls = _core.walls_for(
+        cone = _core.scaled_constraints(
             table, np.atleast_2d(_directions("constraints", constraints, table))
         )
     starts = None if start is None else np.atleast_2d(_directions("start", start, table))
     seconds = math.inf if time_limit is None else positive_number("time_limit", time_limit)
     compiled, threads = choose_solver(solver)._compiled(), thread_count(n_threads)
-    with closing(SearchBar(len(batch))) as bar:
+    with closing(SearchBar(len(batch), threads)) as bar:
         watcher = bar.show if progress else None
-        found = _core.maximize(table, walls, batch, compiled, threads, starts, seconds, watcher)
+        found = _core.maximize(table, cone, batch, compiled, threads, starts, seconds, watcher)
     return [Solution(*fields) for fields in found]
 
 
