@@ -1,6 +1,7 @@
 """The random-effects probit, against outside values, plain twins and awkward panels."""
 
 import pickle
+import re
 
 import numpy as np
 import pandas as pd
@@ -157,12 +158,14 @@ def test_twice_the_nodes_move_nothing_with_a_large_sigma_and_long_histories(monk
     assert (data.query("t > 0").groupby("id")["y"].nunique() == 1).mean() > 0.25
     result = fit("y ~ x", data)
     monkeypatch.setattr(estimation, "DIGITS", 2 * estimation.DIGITS)
-    moves = (fit("y ~ x", data, inference=None).params - result.params) / result.std_errors
-    assert moves.abs().max() < 1e-4
+    finer = fit("y ~ x", data, inference=None)
+    before, after = (int(re.search(r"(\d+) adaptive nodes", str(r))[1]) for r in (result, finer))
+    assert after >= 2 * before
+    assert ((finer.params - result.params) / result.std_errors).abs().max() < 1e-4
 
 
 def test_the_quadrature_notices_too_few_nodes(monkeypatch):
-    monkeypatch.setattr(estimation, "DIGITS", 1.0)
+    monkeypatch.setattr(estimation, "DIGITS", 3.0)
     with pytest.raises(DataError, match="twice the quadrature's nodes"):
         fit("y ~ x", sample(n=2000))
 

@@ -39,7 +39,8 @@ _LEFT_OUT = (
 )
 _AT_ZERO = (
     "sigma is estimated as zero, its lower limit: the terms of the model leave no lasting "
-    "differences between individuals. The estimates are those of a pooled probit."
+    "differences between individuals. The estimates are those of a pooled probit. Read the "
+    "negative end of sigma's interval as zero."
 )
 
 
@@ -62,18 +63,19 @@ class Likelihood:
         self._known: dict[bytes, Sums] = {}  # SciPy asks for each derivative separately
 
     def by_group(
-        self, point: FloatArray, members: IntArray, groups: IntArray, digits: float = DIGITS
+        self, point: FloatArray, members: IntArray, groups: IntArray, refinement: int = 1
     ) -> Sums:
         """Group g has the runs from members[groups[g]] up to members[groups[g + 1]]."""
-        runs = self.runs
+        runs, digits = self.runs, refinement * DIGITS
         sample = self.rows.z, runs.signs, runs.starts, runs.weights
         return Sums(*_core.probit_sums(*sample, point, members, groups, digits, self._n_threads))
 
-    def total(self, point: FloatArray, digits: float = DIGITS) -> Sums:
-        if (key := np.append(point, digits).tobytes()) not in self._known:
+    def total(self, point: FloatArray, refinement: int = 1) -> Sums:
+        """`refinement` multiplies the number of nodes."""
+        if (key := np.append(point, refinement).tobytes()) not in self._known:
             members = np.arange(len(self.runs), dtype=np.int64)
             groups = np.arange(GROUPS + 1, dtype=np.int64) * len(members) // GROUPS
-            parts = self.by_group(point, members, groups, digits)
+            parts = self.by_group(point, members, groups, refinement)
             self._known[key] = Sums(*(part.sum(axis=0) for part in parts))
             self._bar.advance()
         return self._known[key]
@@ -103,16 +105,17 @@ def best_probit(panel: Panel, runs: Runs, n_threads: int, bar: Bar) -> Probit:
     _check_quadrature(likelihood, point)
     if point[-1] == 0:
         warnings.append(IdentificationWarning(_AT_ZERO))
+    sums = likelihood.total(point)
     return Probit(
         names=(*likelihood.runs.names[:-1], SIGMA, runs.names[-1]),
         coef=np.insert(likelihood.rows.unwhiten(point[:-1]), -1, point[-1]),
         normalization=Normalization(panel.names, False),
-        search="Newton, with adaptive quadrature",
+        search=f"Newton, with {float(sums.nodes) / len(runs):.0f} adaptive nodes on average",
         remarks=(_LAYOUT,),
         warnings=tuple(warnings),
         likelihood=likelihood,
         point=point,
-        loglik=float(likelihood.total(point).loglik),
+        loglik=float(sums.loglik),
     )
 
 
@@ -211,7 +214,7 @@ def _checked(point: FloatArray) -> FloatArray:
 
 def _check_quadrature(likelihood: Likelihood, point: FloatArray) -> None:
     """Finds how far twice the nodes would move the maximum, in standard errors."""
-    gap = likelihood.total(point, 2 * DIGITS).score - likelihood.total(point).score
+    gap = likelihood.total(point, refinement=2).score - likelihood.total(point).score
     move = float(np.sqrt(gap @ np.linalg.solve(_information(likelihood, point), gap)))
     if not move <= QUADRATURE_ERROR:
         raise DataError(

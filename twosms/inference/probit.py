@@ -18,6 +18,10 @@ from twosms.terms.probit import Runs
 
 _SIGMA = -2
 """Its place among the coefficients."""
+_IMPRECISE = (
+    "The data say little about sigma, so its standard error is rough. Read the negative end of "
+    "its interval as zero."
+)
 
 
 @dataclass(frozen=True, eq=False)
@@ -41,9 +45,10 @@ def intervals_and_effects(
         names=tuple(change.name for change in changes),
         estimate=averages.estimate,
         intervals=None,
+        n_individuals=len(probit.likelihood.runs),
         remarks=(
-            "Effects are means over all individuals and every period after their first, with the "
-            "normal part of the individual effect integrated out.",
+            "Effects are means over every modelled outcome, whether or not it ever changes, with "
+            "the normal part of the individual effect integrated out.",
             *remarks,
         ),
     )
@@ -157,14 +162,15 @@ def _in_sigma(covariance: Covariance) -> Covariance:
     upper end is the root of σ²'s.
     """
     sigma, error = covariance.estimate[_SIGMA], covariance.std_errors()[_SIGMA]
-    rates, warnings = np.ones(len(covariance.estimate)), covariance.warnings
+    rates = np.ones(len(covariance.estimate))
     if sigma**2 * (1 + sigma**2) > 2 * error:
         rates[_SIGMA] = 1 / (2 * sigma)
     elif np.isfinite(error):
         rates[_SIGMA] = 1 / np.sqrt(2 * error)
-    if 0 < sigma < 2 * rates[_SIGMA] * error:
-        warnings += ("The data say little about sigma, so its standard error is rough.",)
-    return replace(covariance, matrix=covariance.matrix * np.outer(rates, rates), warnings=warnings)
+    covariance = replace(covariance, matrix=covariance.matrix * np.outer(rates, rates))
+    if sigma > 0 > covariance.ends(0.95)[_SIGMA, 0]:
+        return replace(covariance, warnings=(*covariance.warnings, _IMPRECISE))
+    return covariance
 
 
 def _part(covariance: Covariance, chosen: slice) -> Covariance:

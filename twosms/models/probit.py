@@ -43,6 +43,7 @@ class RandomEffectsProbit(PanelModel):
     _title = "Random-effects probit"
     _own_scale = "probit"
     _may_be_empty = True
+    _fixed_effects = False
 
     @directs_arguments
     def fit(

@@ -200,8 +200,8 @@ def _drop_regressors(panel: Panel, runs: Runs, columns: list[int]) -> Panel:
     of_one_period = own_periods(panel, panel.x)
     if bases := [panel.names[j] for j in columns if j in of_one_period]:
         panel = panel.with_notes(
-            "Left out as base levels, since a first period has no lag and the intercept absorbs "
-            f"one more: {', '.join(bases)}."
+            "Left out as the base period, or as periods in which no outcome is modelled: "
+            f"{', '.join(bases)}."
         )
     for j in columns:
         if j not in of_one_period:
