@@ -115,7 +115,7 @@ def sample(case: Case, rng: Generator) -> pd.DataFrame:
     slopes, shock = rng.normal(0, case.trends, n), rng.standard_normal(n)
     y, index = np.zeros((n, shape[1] + 2)), np.zeros(shape)  # y begins with two zeros
     for t in range(shape[1]):
-        x[:, t, 0] += case.feedback * y[:, t + 1]
+        x[:, t, :1] += case.feedback * y[:, t + 1, None]
         index[:, t] = (x[:, t] * design.beta).sum(axis=1) + level + slopes * (t - shape[1] / 2)
         index[:, t] += (design.gamma or 0.0) * y[:, t + 1] + case.second_lag * y[:, t]
         shock = case.rho * shock + np.sqrt(1 - case.rho**2) * rng.standard_normal(n)
@@ -137,7 +137,7 @@ def true_effects(case: Case, data: pd.DataFrame, coef: "pd.Series[float]") -> di
     index, found = rows["true_index"], {}
     for name, value in coef.items():
         column = rows[{"y.L1": "last", "y.L2": "before_last"}.get(str(name), str(name))]
-        if column.isin([0, 1]).all():
+        if ((column == 0) | (column == 1)).all():
             effect = expit(index + value * (1 - column)) - expit(index - value * column)
         else:
             effect = value * expit(index) * expit(-index)

@@ -96,10 +96,12 @@ class EffectFit : Projection {
         }
     }
 
+    /// The highest of the lanes' nodes, or with a negative sign the lowest.
     [[nodiscard]] size_t extreme_node(const double* nodes, double sign) const {
         double most = sign * nodes[tree.lane];
         for (size_t n = 1; n < kDoubles; ++n) {
-            if (sign * nodes[tree.lane + n] > most) most = sign * nodes[tree.lane + n];
+            const double node = sign * nodes[tree.lane + n];
+            most = node > most ? node : most;
         }
         return static_cast<size_t>(sign * most);
     }

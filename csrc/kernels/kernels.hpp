@@ -147,7 +147,7 @@ constexpr size_t span_size(size_t periods, size_t memory) {
 
 /// Scratch space, in rows of lanes: for the tree of histories, and for each kernel with its tree.
 constexpr size_t tree_scratch(size_t periods, size_t memory) {
-    return size_t{memory == 1 ? 7U + periods / 2 : 17U} << periods;
+    return (memory == 1 ? 7 + periods / 2 : 16) << periods;
 }
 
 constexpr size_t projection_scratch(const BlockTile& tile) {

@@ -64,8 +64,8 @@ class Regression {
     [[nodiscard]] const Triangle& factor() const { return lower_; }
 
   private:
-    size_t size_;
     Doubles ridge_[kMostPowers];
+    size_t size_;
     Triangle lower_;
 };
 

@@ -1,7 +1,8 @@
 """The uncertainty of the two logits: by default a jackknife over individuals, or clusters."""
 
-from collections.abc import Iterator
-from typing import NamedTuple
+from collections.abc import Callable, Iterator
+from functools import wraps
+from typing import NamedTuple, ParamSpec, TypeVar
 
 import numpy as np
 
@@ -22,8 +23,27 @@ from twosms.inference.steps import Step
 from twosms.inference.units import Units
 from twosms.terms.rows import Rows
 
-NUMERICAL_FAILURES = (ArithmeticError, MemoryError, ValueError, np.linalg.LinAlgError)
-"""What may cost a fit its effects or its tests, but never its coefficients."""
+_Arguments = ParamSpec("_Arguments")
+_Found = TypeVar("_Found")
+
+
+def spares_the_fit(
+    fallback: Callable[[Exception], _Found],
+) -> Callable[[Callable[_Arguments, _Found]], Callable[_Arguments, _Found]]:
+    """A numerical failure of the decorated function gives the fallback, and not an error."""
+
+    def decorate(compute: Callable[_Arguments, _Found]) -> Callable[_Arguments, _Found]:
+        @wraps(compute)
+        def guarded(*args: _Arguments.args, **kwargs: _Arguments.kwargs) -> _Found:
+            try:
+                with np.errstate(all="raise", under="ignore"):
+                    return compute(*args, **kwargs)
+            except (ArithmeticError, MemoryError, ValueError, np.linalg.LinAlgError) as error:
+                return fallback(error)
+
+        return guarded
+
+    return decorate
 
 
 def require_normal_limit(inference: object) -> None:

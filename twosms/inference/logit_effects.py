@@ -12,7 +12,7 @@ from twosms.data import Panel
 from twosms.estimation.estimate import Estimate
 from twosms.inference.covariance import Covariance
 from twosms.inference.findings import Effects
-from twosms.inference.logit import NUMERICAL_FAILURES, RootIntervals, owners
+from twosms.inference.logit import RootIntervals, owners, spares_the_fit
 from twosms.tables.parts import listing
 from twosms.terms.blocks import Blocks, all_blocks
 from twosms.terms.changes import changes_of
@@ -21,6 +21,11 @@ NOTABLE_BIAS = 0.5
 """In standard errors. A larger bound is named in the summary."""
 
 
+def _failed(error: Exception) -> Effects:
+    return Effects((), np.empty(0), None, (f"They could not be computed: {error!r}.",))
+
+
+@spares_the_fit(_failed)
 def average_effects(
     given: Panel,
     panel: Panel,
@@ -30,21 +35,6 @@ def average_effects(
     n_threads: int,
 ) -> Effects:
     """`given` is the user's panel, and `panel` has the columns that were estimated."""
-    try:
-        with np.errstate(all="raise", under="ignore"):
-            return _effects(given, panel, length, root, intervals, n_threads)
-    except NUMERICAL_FAILURES as error:
-        return Effects((), np.empty(0), None, (f"They could not be computed: {error!r}.",))
-
-
-def _effects(
-    given: Panel,
-    panel: Panel,
-    length: int,
-    root: Estimate,
-    intervals: RootIntervals | None,
-    n_threads: int,
-) -> Effects:
     changes, on_changes = changes_of(given, root.names)
     blocks = all_blocks(panel, length)
     blocks = replace(blocks, weights=panel.individual_weights[blocks.entity])
@@ -58,6 +48,7 @@ def _effects(
     sums = np.column_stack([np.bincount(owner, column, n_units) for column in by_block.T])
     periods = blocks.weights * np.add.reduceat(shares, blocks.starts[:-1])
     sizes, total = np.bincount(owner, periods, n_units)[:, None], periods.sum()
+    bias /= total
     names, estimate = tuple(change.name for change in changes), sums.sum(axis=0) / total
     covariance = None
     if intervals is not None:
@@ -69,13 +60,11 @@ def _effects(
         matrix = second_moments(moves) * (1 - 1 / np.count_nonzero(sizes))
         matrix[~known[own], ~known[own]] = np.inf
         df = intervals.covariance.freedom[own]
-        covariance = Covariance(
-            intervals.covariance.method, estimate, matrix, df, bias=bias / total
-        )
+        covariance = Covariance(intervals.covariance.method, estimate, matrix, df, bias=bias)
     remarks = (
         *_on_population(panel, blocks, round(shares.sum())),
         *on_changes,
-        *_on_bounds(names, bias / total, covariance),
+        *_on_bounds(names, bias, covariance),
     )
     return Effects(names, estimate, covariance, remarks)
 

@@ -16,17 +16,15 @@ from twosms.estimation.dynamic_logit import Root
 from twosms.estimation.equations import Equations
 from twosms.inference.findings import AssumptionTest, AssumptionTests
 from twosms.inference.jackknife import batches
-from twosms.inference.logit import NUMERICAL_FAILURES, owners
+from twosms.inference.logit import owners, spares_the_fit
 from twosms.inference.units import FEW_CLUSTERS, Units
 from twosms.tables.parts import listing
 from twosms.terms.blocks import Blocks
 
-SECOND_LAG, SERIAL, TRENDS, FEEDBACK = (
-    "second lag",
-    "serial correlation",
-    "individual trends",
-    "feedback",
-)
+SECOND_LAG = "second lag"
+SERIAL = "serial correlation"
+TRENDS = "individual trends"
+FEEDBACK = "feedback"
 FALSE_ALARMS = 0.01
 """The chance of a warning when the model holds. The tests share it equally."""
 NO_VARIANCE = 1e-9
@@ -35,17 +33,18 @@ FEWEST_UNITS = 5
 """No statistic can exceed the number of units, so each test needs this many more than its df."""
 
 
+def _failed(error: Exception) -> AssumptionTests:
+    return AssumptionTests(remarks=(f"The model's tests could not be computed: {error!r}.",))
+
+
+@spares_the_fit(_failed)
 def assumption_tests(panel: Panel, equations: Equations, root: Root) -> AssumptionTests:
     n_units = len(np.unique(owners(panel, equations.blocks.entity)))
     kind = "individuals" if panel.cluster is None else "clusters"
     if n_units <= FEWEST_UNITS:
         return AssumptionTests(remarks=(f"Too few {kind} are informative to test the model.",))
-    try:
-        with np.errstate(all="raise", under="ignore"):
-            moments = _rival_moments(panel, equations, root)
-            tests = [_test(name, columns) for name, columns in moments.items()]
-    except NUMERICAL_FAILURES as error:
-        return AssumptionTests(remarks=(f"The model's tests could not be computed: {error!r}.",))
+    moments = _rival_moments(panel, equations, root)
+    tests = [_test(name, columns) for name, columns in moments.items()]
     rows = tuple(test for test in tests if 0 < test.df <= n_units - FEWEST_UNITS)
     remarks = list(_on_omissions(moments, rows))
     if rows:
