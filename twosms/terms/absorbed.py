@@ -73,6 +73,3 @@ def redundant_in_order(values: FloatArray, periods: dict[int, int], first: list[
 
 def _without(names: tuple[str, ...], columns: list[int]) -> tuple[str, ...]:
     return tuple(name for j, name in enumerate(names) if j not in columns)
-
-
-_own_periods, _redundant = own_periods, redundant_in_order
