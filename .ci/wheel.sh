@@ -4,6 +4,7 @@ scratch="$(mktemp -d)"
 trap 'rm -rf "$scratch"' EXIT
 
 python -m build --no-isolation --outdir "$scratch/dist" > "$scratch/log" 2>&1 || { cat "$scratch/log"; exit 1; }
+tar --list --file "$scratch"/dist/*.tar.gz --wildcards '*/CHANGELOG.md' '*/docs/platforms.md'
 auditwheel repair --wheel-dir "$scratch/wheelhouse" "$scratch"/dist/*.whl
 
 cp -r examples "$scratch"
