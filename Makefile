@@ -3,6 +3,8 @@ PYTHON ?= python3
 BIN := $(CURDIR)/.venv/bin
 CXX_FILES := $(wildcard csrc/*/*.cpp csrc/*/*.hpp twosms/include/*.h tests/core/*.cpp)
 export PATH := $(BIN):$(PATH)
+# Ninja would try to join the job server of `make --jobs`, and complain that it cannot.
+unexport MAKEFLAGS
 
 .PHONY: demo test lint tidy sanitize wheel portability seeded-fits bench studies
 
