@@ -224,6 +224,24 @@ def test_a_model_that_uses_every_moment_has_no_test():
     assert "the data say too little" in " ".join(str(result).split())
 
 
+def test_one_spare_moment_makes_one_test():
+    result = fit("y ~ C(time)", sample(3000, 4, gamma=2), inference=None)
+    assert np.ptp(result.diagnostics.tests["statistic"]) < 1e-4
+    assert "one and the same test" in " ".join(str(result).split())
+
+
+def test_five_periods_get_no_advice_that_needs_six():
+    with pytest.warns(IdentificationWarning, match="No individual has the six") as caught:
+        fit("y ~ x + d", sample(3000, 5, second=1.5))
+    assert "Try adding" not in str(caught[0].message)
+
+
+def test_the_dummy_of_an_unused_period_is_no_base_level():
+    with pytest.warns(twosms.DataWarning, match="No outcome is observed"):
+        result = fit("y ~ x + C(time)", sample(periods=8).query("time != 6"))
+    assert "holds their periods: C(time)[T.7]." in " ".join(str(result).split())
+
+
 @pytest.mark.parametrize(("clusters", "rows"), [(4, 0), (6, 3), (12, 4)])
 def test_few_clusters_support_few_tests(clusters, rows):
     data = sample().assign(g=lambda d: d["id"] % clusters)

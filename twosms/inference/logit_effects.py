@@ -15,7 +15,7 @@ from twosms.inference.findings import Effects
 from twosms.inference.logit import RootIntervals, owners, spares_the_fit
 from twosms.tables.parts import listing
 from twosms.terms.blocks import Blocks, all_blocks
-from twosms.terms.changes import changes_of
+from twosms.terms.changes import Change, changes_of
 
 NOTABLE_BIAS = 0.5
 """In standard errors. A larger bound is named in the summary."""
@@ -65,8 +65,10 @@ def average_effects(
         *_on_population(panel, blocks, round(shares.sum())),
         *on_changes,
         *_on_bounds(names, bias, covariance),
+        *(_on_range(changes, covariance) if covariance else ()),
     )
-    return Effects(names, estimate, covariance, remarks)
+    n_individuals = len(np.unique(blocks.entity))
+    return Effects(names, estimate, covariance, remarks, n_individuals=n_individuals)
 
 
 def _period_shares(blocks: Blocks) -> FloatArray:
@@ -107,4 +109,14 @@ def _on_bounds(
         yield (
             f"These histories only bound the effect of {bounds}, so rely on the interval and not "
             "on the estimate. More individuals would not close that gap."
+        )
+
+
+def _on_range(changes: list[Change], covariance: Covariance) -> Iterator[str]:
+    reaches = np.abs(covariance.ends(0.95)).max(axis=1)
+    steps = zip(changes, reaches, strict=True)
+    if names := [c.name for c, reach in steps if c.kind != "slope" and 1 < reach < np.inf]:
+        yield (
+            f"The 95% interval of {listing(names)} goes beyond one, as no change in a probability "
+            "can. The data say too little for its normal approximation."
         )

@@ -11,7 +11,7 @@ import numpy as np
 
 from twosms._util.products import on_axes, second_moments
 from twosms._util.typing import FloatArray
-from twosms.data import Panel
+from twosms.data import Panel, longest_run
 from twosms.estimation.dynamic_logit import Root
 from twosms.estimation.equations import Equations
 from twosms.inference.findings import AssumptionTest, AssumptionTests
@@ -47,6 +47,9 @@ def assumption_tests(panel: Panel, equations: Equations, root: Root) -> Assumpti
     tests = [_test(name, columns) for name, columns in moments.items()]
     rows = tuple(test for test in tests if 0 < test.df <= n_units - FEWEST_UNITS)
     remarks = list(_on_omissions(moments, rows))
+    alike = _alike({row.name: moments[row.name] for row in rows})
+    if alike:
+        remarks.append(f"In these data, {listing(alike)} are one and the same test.")
     if rows:
         remarks.append(
             "The tests react to one another's faults, and a pass is weak evidence against serial "
@@ -54,7 +57,8 @@ def assumption_tests(panel: Panel, equations: Equations, root: Root) -> Assumpti
         )
     if rows and n_units < FEW_CLUSTERS:
         remarks.append(f"With {n_units} informative {kind}, they have little power.")
-    return AssumptionTests(rows, tuple(remarks), tuple(_on_rejections(panel, rows)))
+    n_distinct = len(rows) - len(alike[1:])
+    return AssumptionTests(rows, tuple(remarks), tuple(_on_rejections(panel, rows, n_distinct)))
 
 
 def _rival_moments(panel: Panel, equations: Equations, root: Root) -> dict[str, FloatArray]:
@@ -120,6 +124,18 @@ def _test(name: str, moments: FloatArray) -> AssumptionTest:
     return AssumptionTest(name, statistic, df, float(chdtrc(max(df, 1), statistic)))
 
 
+def _alike(moments: dict[str, FloatArray]) -> list[str]:
+    """The tests whose moments are multiples of one another, as when only one moment is spare."""
+    single = {
+        name: m[:, 0] / np.sqrt((m**2).sum()) for name, m in moments.items() if m.shape[1] == 1
+    }
+    groups = [
+        [name for name, other in single.items() if abs((own * other).sum()) > 1 - 1e-6]
+        for own in single.values()
+    ]
+    return max((group for group in groups if len(group) > 1), key=len, default=[])
+
+
 def _on_omissions(
     moments: dict[str, FloatArray], rows: tuple[AssumptionTest, ...]
 ) -> Iterator[str]:
@@ -134,15 +150,20 @@ def _on_omissions(
         yield f"Not tested: {listing(reasons)}."
 
 
-def _on_rejections(panel: Panel, rows: tuple[AssumptionTest, ...]) -> Iterator[str]:
-    rejected = [row for row in rows if row.p_value * len(rows) < FALSE_ALARMS]
+def _on_rejections(panel: Panel, rows: tuple[AssumptionTest, ...], n_tests: int) -> Iterator[str]:
+    rejected = [row for row in rows if row.p_value * n_tests < FALSE_ALARMS]
     if not rejected:
         return
     names = {row.name for row in rejected}
     found = listing([f"{row.name} (p = {row.p_value:.1g})" for row in rejected])
     advice = []
-    if names - {FEEDBACK} and not panel.second_lag:
+    if names - {FEEDBACK} and not panel.second_lag and longest_run(panel) >= 6:
         advice.append(f"Try adding lag({panel.outcome}, 2), which needs six consecutive periods.")
+    elif SECOND_LAG in names:
+        advice.append(
+            "No individual has the six consecutive periods that a second lag needs. Add waves if "
+            "you can, and report that the lag's effect ignores a longer memory."
+        )
     if SERIAL in names:
         advice.append(
             "Lasting shocks pass for state dependence, and no estimator here allows for them: add "
@@ -158,7 +179,7 @@ def _on_rejections(panel: Panel, rows: tuple[AssumptionTest, ...]) -> Iterator[s
             "For feedback, leave out each regressor that may respond to the outcome in turn, and "
             "see whether the test passes and the estimates hold."
         )
-    allowance = f", even allowing for {len(rows)} tests" * (len(rows) > 1)
+    allowance = f", even allowing for {n_tests} tests" * (n_tests > 1)
     yield (
         f"The data reject the model{allowance}, with signs of: {found}. The estimates may be "
         f"biased, and one fault can set off several tests. {' '.join(advice)}"

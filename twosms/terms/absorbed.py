@@ -30,7 +30,12 @@ def without_absorbed(panel: Panel, x: FloatArray, w: FloatArray, early: IntArray
     reasons |= {panel.lag_names[j]: _reason(w[:, j], "zero") for j in lag_dropped}
     notes = [f"{name} was dropped: {why}." for name, why in reasons.items() if name not in bases]
     panel = panel.with_warnings(*notes)
-    if bases:
+    idle = [j for j in dropped if j in dummies and own[j] not in early and not x[:, j].any()]
+    if unused := [panel.names[j] for j in idle]:
+        panel = panel.with_notes(
+            f"Left out, since no informative block holds their periods: {', '.join(unused)}."
+        )
+    if bases := [name for name in bases if name not in unused]:
         lacking = "two periods have no second" if panel.second_lag else "a first period has no"
         panel = panel.with_notes(
             f"Left out as base levels, since {lacking} lag and the fixed effect absorbs one more: "
