@@ -82,7 +82,7 @@ def _maximum(weighted_rows):
 
 
 def directions_above(rows, weights, floor):
-    """Points, as exact fractions, in every cell that scores more than `floor`. Any doubles will do."""
+    """Points, as exact fractions, in every cell that scores more than `floor`, for any rows."""
     exact = [[Fraction(value) for value in row] for row in rows.tolist()]
     scale = max(value.denominator for row in exact for value in row)
     whole = [[int(value * scale) for value in row] for row in exact]

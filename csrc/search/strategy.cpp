@@ -22,6 +22,19 @@ double effective_parts(const Grouping& grouping) {
     return roots * roots / static_cast<double>(grouping.group.size());
 }
 
+/// Whether a twentieth of a sample of the rows hold a value that is tiny beside their others.
+bool has_tiny_values(const Problem& problem) {
+    size_t sampled = 0;
+    size_t tiny = 0;
+    for (size_t i = 0; i < problem.size(); i += 1 + problem.size() / 128, ++sampled) {
+        const Values row = problem.originals[problem.sources[i].row];
+        const double small = 1e-6 * max_abs(row);
+        tiny += static_cast<size_t>(
+            std::ranges::any_of(row, [&](double x) { return x != 0 && std::abs(x) < small; }));
+    }
+    return 20 * tiny > sampled;
+}
+
 class Strategy {
   public:
     Strategy(const Problem& problem, Findings& found, const Runner& runner,
@@ -30,18 +43,18 @@ class Strategy {
 
     Ticks prove_within(Work budget) && {
         const bool cones_first = cones_look_quickest();
-        if (cones_first) {
-            Meter meter = meter_for(budget < kNoBudget ? budget / 3 * 2 : budget);
-            search_cones(meter);
-            if (is_proved()) return bound_;
-            if (budget < kNoBudget) budget -= std::min(budget, meter.spent());
-        }
+        if (cones_first) budget -= search_cones(budget < kNoBudget ? budget / 3 * 2 : budget);
+        if (cones_first && is_proved()) return bound_;
 
         // A proof far beyond its budget gets a tenth of it, for the sake of a bound.
         const auto allowed = static_cast<double>(budget);
         const double forecast = proof_work(problem_, wrong_rows());
         const bool hopeless = budget < kNoBudget && forecast > 20 * allowed;
-        Meter meter = meter_for(hopeless ? budget / 10 : budget);
+        const Work for_proof = hopeless ? budget / 10 : budget;
+        // Tiny values can stall the whitened trees, and in few dimensions cones do without them.
+        const bool may_stall = !cones_first && problem_.dim() <= 4 && can_use_cones(problem_) &&
+                               has_tiny_values(problem_);
+        Meter meter = meter_for(may_stall ? std::min(for_proof, kDefaultBudget) / 16 : for_proof);
         meter.report(found_.loss(), bound_);
         if (found_.loss() > 0) {  // a proof is the quicker for a good point to beat
             look_around(std::min(forecast, allowed) / 16);
@@ -50,11 +63,11 @@ class Strategy {
         raise_bound(proof.bound);
 
         if (!proof.finished && !cones_first && can_use_cones(problem_)) {
-            if (meter.left() > 0) {  // so it has met cells too thin for whitened rows
-                search_cones(meter);
+            // With budget to spare, the proof can only have stopped at cells that are too thin.
+            if (may_stall || meter.left() > 0) {
+                search_cones(for_proof - std::min(for_proof, meter.spent()));
             } else if (!is_proved() && grouped(problem_.size() / 8)) {
-                Meter extra = meter_for(budget / 3);
-                search_cones(extra);
+                search_cones(budget / 3);
             }
         }
         if (!is_proved()) {
@@ -94,9 +107,12 @@ class Strategy {
 
     void raise_bound(Ticks bound) { bound_ = std::min(std::max(bound_, bound), found_.loss()); }
 
-    void search_cones(Meter& meter) {
-        if (runner_.late()) return;
+    /// Returns how much of the budget is used up.
+    Work search_cones(Work budget) {
+        if (runner_.late()) return budget;
+        Meter meter = meter_for(budget);
         raise_bound(prove_by_cones(problem_, bound_, found_.whitened, found_.originals, meter));
+        return budget < kNoBudget ? std::min(budget, meter.spent()) : 0;
     }
 
     /// Spends as much on good points as is enough for this size of problem, within what is allowed.
