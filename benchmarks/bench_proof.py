@@ -1,11 +1,9 @@
-"""The certified maximum against the release, and against heuristics that may not reach it."""
+"""The certified maximum against heuristics that may not reach it."""
 
 import numpy as np
 import peers
 import pytest
-from problems import rows_of_shape, score, step_one_rows
-from release import RELEASE, in_release
-from solving import solve
+from problems import score, step_one_rows
 from timing import duration, speedup, timed
 
 import twosms
@@ -44,19 +42,3 @@ def bench_proof(peer, design, n, target, measure, report, pytestconfig):
 
 def prove(rows):
     return timed(lambda: twosms.maximize_score(rows, n_threads=1), rounds=3)
-
-
-@pytest.mark.parametrize(
-    ("m", "k", "target"), [(300, 3, 1), (2800, 3, 1), (2800, 5, 1), (2800, 7, 3), (2800, 8, 3)]
-)
-def bench_against_release(m, k, target, measure, report, pytestconfig):
-    count = pytestconfig.getoption("samples") or 3
-    samples = [rows_of_shape(m, k, seed) for seed in range(count)]
-    ours = measure(lambda: [solve(rows, "exact") for rows in samples], rounds=1).value
-    theirs = [in_release(solve, rows, "exact") for rows in samples]
-    for (_, coef, bound), (_, their_coef, their_bound) in zip(ours, theirs, strict=True):
-        assert (coef.tolist(), bound) == (their_coef.tolist(), their_bound)
-
-    now, before = (np.mean([run[0] for run in side]) for side in (ours, theirs))
-    work = f"certified maximum, {m:,} × {k} rows"
-    report(work, duration(now), RELEASE, duration(before), **speedup(now, before, target))

@@ -1,7 +1,6 @@
 #include "search/edge_cone.hpp"
 
 #include <algorithm>
-#include <bit>
 
 #include "search/originals.hpp"
 #include "support/linalg.hpp"
@@ -25,11 +24,6 @@ bool write_crossing(Values below, double depth, Values above, double height, Vec
     }
     scale(crossing, kLargestEntry / max_abs(crossing));
     return true;
-}
-
-/// The bits, less each set bit from the lowest up, for a loop over the set bits.
-uint64_t without_lowest(uint64_t bits) {
-    return bits & (bits - 1);
 }
 
 }  // namespace
@@ -61,8 +55,9 @@ EdgeCone::Facets EdgeCone::facets_in_use() const {
 // Two edges span a face of the cone if no third lies on all the facets that they share.
 bool EdgeCone::are_neighbours(Facets shared) const {
     Facets rest = shared;
-    for (size_t count = 2; count < edges_.cols; ++count, rest = without_lowest(rest)) {
+    for (size_t count = 2; count < edges_.cols; ++count) {  // they must share dim - 2 at least
         if (rest == 0) return false;
+        rest &= rest - 1;
     }
     return std::ranges::count_if(facets_, [&](Facets f) { return (f & shared) == shared; }) == 2;
 }

@@ -156,7 +156,7 @@ Solution Maximizer::operator()(Values weights, const Solver& solver, const Runne
     if (missed && solver.prove && !found.is_thin() && can_use_cones(problem)) {
         Findings again;
         Meter meter(solver.budget, runner, listener);
-        least_loss = prove_by_cones(problem, 0, again.whitened, again.originals, meter);
+        least_loss = prove_by_cones(problem, least_loss, again.whitened, again.originals, meter);
         if (!again.originals.cells().empty()) {
             keep_if_better(prepared_.from_original(break_thin_ties(problem, again.originals)),
                            ticks.ticks, coef, score);
