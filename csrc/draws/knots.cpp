@@ -2,13 +2,14 @@
 
 #include <algorithm>
 #include <limits>
+#include <numbers>
 
 namespace twosms {
 namespace {
 
 /// The part of the line that is cut into bins. Its ends are not round, so that no cut parts two
 /// knots of gridded data that differ by rounding only.
-constexpr Interval kBinned{.low = -3.1416, .high = 3.1623};
+constexpr Interval kBinned{.low = -std::numbers::pi, .high = 3.1623};
 constexpr size_t kKnotsPerBin = 8;
 constexpr size_t kMostBins = 2048;
 
@@ -65,15 +66,16 @@ Knots hopeful_knots(const Knots& knots, Interval binned) {
     const auto empty = [&](int32_t n) {
         return bins[static_cast<size_t>(n)].net == 0 && bins[static_cast<size_t>(n)].rise == 0;
     };
-    while (first > 0 && empty(--first)) {
-    }
-    while (last + 1 < std::ssize(bins) && empty(++last)) {
-    }
+    const auto end = static_cast<int32_t>(bins.size()) - 1;
+    first = std::max(first - 1, 0);
+    while (first > 0 && empty(first)) --first;
+    last = std::min(last + 1, end);
+    while (last < end && empty(last)) ++last;
 
     std::vector<uint32_t> chosen(count + 1);
     size_t kept = 0;
     for (uint32_t i = 0; i < count; ++i) {  // without a branch, which no processor could guess
-        chosen[kept] = i;
+        chosen[kept] = i;  // a bin before the first wraps round, to beyond the last
         kept += static_cast<size_t>(static_cast<uint32_t>(bin_of[i] - first) <=
                                     static_cast<uint32_t>(last - first));
     }
