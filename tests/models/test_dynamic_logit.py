@@ -320,6 +320,15 @@ def test_least_squares_finds_the_root_that_scoring_misses(monkeypatch):
     assert_same(fit("y ~ x1 + x2", data), usual, rtol=1e-5)
 
 
+def test_damped_steps_are_the_last_resort(monkeypatch):
+    data = sample(300, 5)
+    usual = fit("y ~ x1 + x2", data)
+    monkeypatch.setattr(roots, "MOST_STEPS", 200)
+    monkeypatch.setattr(roots, "_score", lambda sums, start, *_: roots.Iterate.at(sums, start))
+    monkeypatch.setattr(roots, "_descend", lambda sums, stop: roots.Iterate.at(sums, stop.point))
+    assert_same(fit("y ~ x1 + x2", data), usual, rtol=1e-4)
+
+
 def test_a_coefficient_that_rests_on_few_individuals_or_on_one():
     data = sample(periods=9)
     changing = data.groupby("id")["y"].transform("mean").between(0.4, 0.6)
