@@ -76,7 +76,7 @@ class Draws:
     ) -> Iterator[str]:
         """Remarks on which regressors cause such ends, and which normalisation avoids them."""
         negligible, by_cause = self._negligible(scale), dict[str, list[str]]()
-        for j in np.flatnonzero(self.vanishing_ends(scale, level).any(axis=1)):
+        for j in np.flatnonzero(self.vanishing_ends(scale, level).any(axis=1)).tolist():
             shares = negligible[negligible[:, j]].mean(axis=0)
             limit = max(0.5, shares[scale.basis].min())
             cause = listing([names[i] for i in scale.basis if shares[i] <= limit])
@@ -94,7 +94,7 @@ class Draws:
         if self.directions is None or self.reach is None:
             return None
         sizes = np.quantile(np.abs(self.directions) / self.reach, 0.5, axis=0, method="lower")
-        for j in np.argsort(-sizes[: len(regressors)], kind="stable"):
+        for j in sorted(range(len(regressors)), key=lambda j: -sizes[j]):
             scale = Normalization(regressors, regressors[j])
             if not self.scaled(scale).vanishing_ends(scale, level).any():
                 return regressors[j]
