@@ -118,7 +118,7 @@ class ConeTree::Search {
             const StepFunction& function = loss_.functions[open.group];
             const auto [low, high] = ranges_.of(tree_.grouping_.parts[open.group]);
             const Intervals intervals = function.between(low, high, open.intervals);
-            if (intervals.first > intervals.last) return {.bound = kNoRegion};  // only a shaving
+            if (intervals.first > intervals.last) return {.bound = kNoRegion};  // negligibly thin
             const Ticks least = function.least_loss(intervals);
             inner.bound += least;
             if (inner.bound > result_.best.limit()) break;
@@ -161,11 +161,9 @@ class ConeTree::Search {
         const auto halves = cone.cut(plane);
         if (!halves) return false;
         const std::array inner{assess((*halves)[0], known), assess((*halves)[1], known)};
+        if (is_stuck(known, inner[0]) || is_stuck(known, inner[1])) return false;
         const size_t first = inner[1].bound < inner[0].bound ? 1 : 0;
-        for (const size_t n : {first, 1 - first}) {
-            if (inner[n].bound <= result_.best.limit() && is_stuck(known, inner[n])) return false;
-            visit((*halves)[n], inner[n], depth + 1);
-        }
+        for (const size_t n : {first, 1 - first}) visit((*halves)[n], inner[n], depth + 1);
         return true;
     }
 

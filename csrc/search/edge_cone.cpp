@@ -35,6 +35,14 @@ EdgeCone::EdgeCone(size_t dim, uint64_t negative) : edges_(dim, dim), facets_(di
     }
 }
 
+EdgeCone EdgeCone::without_edges() const {
+    EdgeCone empty;
+    empty.edges_.cols = edges_.cols;
+    empty.edges_.data.reserve(2 * edges_.data.size());
+    empty.facets_.reserve(2 * edges_.rows);
+    return empty;
+}
+
 void EdgeCone::add_edge(Values edge, Facets facets) {
     edges_.append(edge);
     facets_.push_back(facets);
@@ -67,12 +75,7 @@ std::optional<std::array<EdgeCone, 2>> EdgeCone::cut(Values plane) const {
     if (~used == 0) return std::nullopt;
     const Facets fresh = ~used & (used + 1);
 
-    std::array parts{EdgeCone(), EdgeCone()};
-    for (EdgeCone& part : parts) {
-        part.edges_.cols = edges_.cols;
-        part.edges_.data.reserve(2 * edges_.data.size());
-        part.facets_.reserve(2 * edges_.rows);
-    }
+    std::array parts{without_edges(), without_edges()};
     Vector index(edges_.rows);
     for (size_t e = 0; e < edges_.rows; ++e) {
         const Product product = product_of(plane, edges_[e]);

@@ -28,6 +28,7 @@ class EdgeCone {
     using Facets = uint64_t;  // one bit for each
 
     EdgeCone() = default;
+    [[nodiscard]] EdgeCone without_edges() const;
     void add_edge(Values edge, Facets facets);
     [[nodiscard]] Facets facets_in_use() const;
     [[nodiscard]] bool are_neighbours(Facets shared) const;

@@ -162,8 +162,7 @@ Solution Maximizer::operator()(Values weights, const Solver& solver, const Runne
                            ticks.ticks, coef, score);
         }
     }
-    // A start can lie in a cell too thin for `offer_start`, which a short search may not find
-    // again.
+    // A start can lie in a cell too thin for `offer_start`, and the search may have missed it.
     if (steering.starts.rows > 0 && has_clear_signs(steering.starts[0])) {
         keep_if_better(to_vector(steering.starts[0]), ticks.ticks, coef, score);
     }
