@@ -69,12 +69,12 @@ class Solver:
 def score(
     rows: FloatArray, weights: FloatArray, coefs: FloatArray, indicator: bool, threads: int, /
 ) -> FloatArray: ...
-def walls_for(rows: FloatArray, constraints: FloatArray, /) -> FloatArray:
+def scaled_constraints(rows: FloatArray, constraints: FloatArray, /) -> FloatArray:
     """The constraints on the scale of the rows, if they are feasible."""
 
 def maximize(
     rows: FloatArray,
-    walls: FloatArray,
+    constraints: FloatArray,
     weights: FloatArray,
     solver: Solver,
     threads: int,
@@ -82,7 +82,7 @@ def maximize(
     seconds: float = ...,
     watcher: Callable[[int, float, float], None] | None = None,
 ) -> list[tuple[FloatArray, float, float, bool]]:
-    """The fields of a Solution for each row of weights, with walls @ coef > 0.
+    """The fields of a Solution for each row of weights, with constraints @ coef > 0.
 
     Now and then the watcher is told the problems solved, the best score and its bound.
     """
@@ -111,7 +111,7 @@ def peak(
     link: Link,
     rows: FloatArray,
     weights: FloatArray,
-    walls: FloatArray,
+    constraints: FloatArray,
     start: FloatArray,
     bandwidth: float,
     scatter: int,

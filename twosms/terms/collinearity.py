@@ -1,6 +1,6 @@
 """Regressors that the terms say nothing about."""
 
-from collections.abc import Collection, Sequence
+from collections.abc import Collection, Mapping, Sequence
 from dataclasses import replace
 
 import numpy as np
@@ -66,7 +66,7 @@ def drop_columns(
             f"No regressor varies in the {where} ({', '.join(panel.names)}), so there is nothing "
             "to estimate. A panel needs a regressor that changes over time within individuals."
         )
-    by_term: dict[tuple[str, str], list[str]] = {}
+    reasons = {}
     for j in columns:
         if rows[:, j].any():
             reason = f"it is collinear with other regressors in the {where}"
@@ -79,16 +79,23 @@ def drop_columns(
                 ". It does move in other periods that the estimator relies on, so any effect of it "
                 "biases the estimates. Check them without the rows in which it moves"
             )
-        name = panel.names[j]
+        reasons[panel.names[j]] = reason
+    kept = [j for j in range(len(panel.names)) if j not in columns]
+    return replace(
+        warn_of_dropped(panel, reasons),
+        x=np.ascontiguousarray(panel.x[:, kept]),
+        names=tuple(panel.names[j] for j in kept),
+    )
+
+
+def warn_of_dropped(panel: Panel, reasons: Mapping[str, str]) -> Panel:
+    """One warning serves all the columns of a term that were dropped for the same reason."""
+    by_term: dict[tuple[str, str], list[str]] = {}
+    for name, reason in reasons.items():
         term = panel.origins[name].term if name in panel.origins else name
         by_term.setdefault((term, reason), []).append(name)
     notes = [
         f"{'Each of ' * (len(names) > 1)}{listing(names)} was dropped: {reason}."
         for (_, reason), names in by_term.items()
     ]
-    kept = [j for j in range(len(panel.names)) if j not in columns]
-    return replace(
-        panel.with_warnings(*notes),
-        x=np.ascontiguousarray(panel.x[:, kept]),
-        names=tuple(panel.names[j] for j in kept),
-    )
+    return panel.with_warnings(*notes)
