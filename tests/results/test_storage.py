@@ -16,7 +16,7 @@ from results.handmade import logit, outcomes, regressors, result, step_one
 
 import twosms
 from twosms.diagnostics.signed_rows import diagnose_one_step
-from twosms.errors import DataError
+from twosms.errors import DataError, OptionError
 from twosms.results import Results, storage
 
 HERE = Path(__file__).parent
@@ -86,6 +86,45 @@ def test_stored_fits_and_reports_open_whole(path):
     assert comparison.tidy().loc["logit"].equals(stored["fits"]["logit"].tidy())
 
 
+def stored_sample(number):
+    return pickle.loads((HERE / f"format_{number}_reports.pickle").read_bytes())
+
+
+@pytest.mark.parametrize("number", [1, 2])
+def test_earlier_formats_have_no_findings_and_say_so(number):
+    stored = stored_sample(number)
+    for diagnostics in (stored["reports"][0], *(f.diagnostics for f in stored["fits"].values())):
+        assert diagnostics.tests.empty
+        assert diagnostics.transitions.empty
+        assert "Rows kept" in str(diagnostics)
+    with pytest.raises(OptionError, match="An earlier release stored it"):
+        stored["fits"]["logit"].average_effects()
+    with pytest.raises(OptionError, match="poor guide"):
+        _ = stored["fits"]["smoothed"].cov
+    assert stored["fits"]["logit"].cov.shape == (3, 3)
+
+
+def test_a_dynamic_logit_of_the_second_format_keeps_its_blocks():
+    fit = stored_sample(2)["fits"]["dynamic logit"]
+    assert "216 (at most 7 periods after the first)" in str(fit)
+    assert "union.L1:married = union.L1 = 0" in str(fit)
+
+
+def test_the_third_format_keeps_effects_tests_and_transitions():
+    stored = stored_sample(3)
+    for name, expected in stored["findings"].items():
+        np.testing.assert_allclose(findings(stored["fits"][name]), expected, rtol=1e-9)
+    assert stored["fits"]["probit"].loglik == pytest.approx(stored["loglik"])
+    assert "twosms 0.3.0" in str(stored["fits"]["two lags"])
+    assert "equal lags" in str(stored["fits"]["equal lags"])
+    assert stored["effects"].params.equals(stored["fits"]["two lags"].average_effects().params)
+
+
+def findings(fit):
+    frames = fit.average_effects().tidy(), fit.diagnostics.tests, fit.diagnostics.transitions
+    return [float(value) for frame in frames for value in frame.to_numpy().flat]
+
+
 @pytest.mark.filterwarnings("error")
 def test_a_logit_normalised_in_the_first_format_keeps_the_delta_method():
     fit = pickle.loads((HERE / "format_1_reports.pickle").read_bytes())["fits"]["logit"]
@@ -129,6 +168,13 @@ def write_sample():
         "two-step": twosms.TwoStepMaxScore.from_formula(formula, data, **layout).fit(
             twosms.OrdinaryBootstrap(39), rng=0
         ),
+        "equal lags": twosms.TwoStepMaxScore.from_formula(formula, data, **layout).fit(
+            twosms.OrdinaryBootstrap(39), pairs="equal_lags", rng=0
+        ),
+        "two lags": twosms.DynamicLogit.from_formula(
+            f"{formula} + lag(union, 2)", data, **layout
+        ).fit(),
+        "probit": twosms.RandomEffectsProbit.from_formula(formula, data, **layout).fit(),
         "cross-section": twosms.MaxScore.from_formula(formula, data.query("year == 1980")).fit(
             None
         ),
@@ -138,6 +184,11 @@ def write_sample():
         "fits": fits,
         "tidy": {name: fit.tidy().to_numpy().tolist() for name, fit in fits.items()},
         "bandwidths": {name: fit.bandwidth for name, fit in fits.items()},
+        "findings": {
+            name: findings(fits[name]) for name in ("dynamic logit", "two lags", "probit")
+        },
+        "effects": fits["two lags"].average_effects(),
+        "loglik": fits["probit"].loglik,
         "reports": reports,
         "texts": [str(report) for report in reports],
         "latex": reports[1].as_latex(),

@@ -11,7 +11,7 @@ from twosms.data.messages import counted
 from twosms.errors import DataError
 from twosms.tables.parts import listing
 from twosms.terms.absorbed import own_periods, redundant_in_order
-from twosms.terms.collinearity import redundant_columns
+from twosms.terms.collinearity import redundant_columns, warn_of_dropped
 from twosms.terms.precision import refuse_extreme_units
 
 CONDITIONINGS = ("means", "history")
@@ -203,12 +203,12 @@ def _drop_regressors(panel: Panel, runs: Runs, columns: list[int]) -> Panel:
             "Left out as the base period, or as periods in which no outcome is modelled: "
             f"{', '.join(bases)}."
         )
+    reasons = {}
     for j in columns:
         if j not in of_one_period:
             why = "collinear with other terms" if np.ptp(runs.x[:, j]) else "constant"
-            panel = panel.with_warnings(
-                f"{panel.names[j]} was dropped: it is {why} in the periods after the first."
-            )
+            reasons[panel.names[j]] = f"it is {why} in the periods after the first"
+    panel = warn_of_dropped(panel, reasons)
     names = tuple(name for j, name in enumerate(panel.names) if j not in columns)
     return replace(panel, x=np.ascontiguousarray(np.delete(panel.x, columns, axis=1)), names=names)
 
