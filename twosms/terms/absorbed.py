@@ -6,7 +6,7 @@ import numpy as np
 
 from twosms._util.typing import FloatArray, IntArray
 from twosms.data import Panel, period_dummies
-from twosms.terms.collinearity import redundant_columns
+from twosms.terms.collinearity import redundant_columns, warn_of_dropped
 from twosms.terms.precision import refuse_extreme_units
 
 
@@ -28,8 +28,7 @@ def without_absorbed(panel: Panel, x: FloatArray, w: FloatArray, early: IntArray
     bases += [panel.lag_names[j] for j in lag_dropped if lag_own.get(j) in early.tolist()]
     reasons = {panel.names[j]: _reason(x[:, j], "constant within individuals") for j in dropped}
     reasons |= {panel.lag_names[j]: _reason(w[:, j], "zero") for j in lag_dropped}
-    notes = [f"{name} was dropped: {why}." for name, why in reasons.items() if name not in bases]
-    panel = panel.with_warnings(*notes)
+    panel = warn_of_dropped(panel, {k: why for k, why in reasons.items() if k not in bases})
     idle = [j for j in dropped if j in dummies and own[j] not in early and not x[:, j].any()]
     if unused := [panel.names[j] for j in idle]:
         panel = panel.with_notes(
