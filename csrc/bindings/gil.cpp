@@ -16,6 +16,35 @@ std::atomic<uint64_t>& main_thread() {
     return ident;
 }
 
+/// Callbacks end before the interpreter begins to exit. Windows and macOS end a daemon thread
+/// without unwinding it, which would free its stack while its workers still use it.
+struct Callbacks {
+    std::atomic<bool> closed = false;
+    std::atomic<int> running = 0;
+};
+
+Callbacks& callbacks() {
+    static Callbacks state;
+    return state;
+}
+
+void close_callbacks() {
+    callbacks().closed = true;
+    const WithoutGil no_gil;
+    // One may be stuck on a full pipe, or belong to the process that forked this one.
+    for (int waits = 0; callbacks().running > 0 && waits < 500; ++waits) {
+        std::this_thread::sleep_for(std::chrono::milliseconds(10));
+    }
+}
+
+/// Counts a callback as running for as long as it lives.
+struct Running {
+    Running() { ++callbacks().running; }
+    Running(const Running&) = delete;
+    Running& operator=(const Running&) = delete;
+    ~Running() { --callbacks().running; }
+};
+
 /// Takes the GIL back for as long as it lives.
 class WithGil {
   public:
@@ -31,6 +60,7 @@ class WithGil {
 
 void prepare_for_threads() {
     py::dtype::of<double>();  // the first use of NumPy sets it up
+    py::module_::import("atexit").attr("register")(py::cpp_function(close_callbacks));
     main_thread() =
         py::module_::import("threading").attr("main_thread")().attr("ident").cast<uint64_t>();
     if (const auto os = py::module_::import("os"); py::hasattr(os, "register_at_fork")) {
@@ -48,7 +78,8 @@ WithoutGil::~WithoutGil() {
 }
 
 void Callback::call(const std::function<py::tuple()>& make_arguments) const {
-    if (function_.is_none()) return;
+    const Running running;
+    if (function_.is_none() || callbacks().closed) return;
     const WithGil gil(state_);
     const py::tuple arguments = make_arguments();
     const auto answer = py::reinterpret_steal<py::object>(

@@ -51,6 +51,21 @@ def test_exit_at_each_moment_when_a_call_is_without_the_gil(tmp_path):
     assert (done.returncode, done.stdout.count(": 0 of 5"), done.stderr) == (0, 5, "")
 
 
+def test_exit_waits_for_a_daemon_thread_that_is_reporting_its_progress(tmp_path):
+    code = """
+reporting = threading.Event()
+def advance(*_):
+    reporting.set()
+    time.sleep(0.1)
+    print("reported")
+twosms._util.progress.Bar.advance = advance
+threading.Thread(target=endless, args=[2], daemon=True).start()
+reporting.wait()
+"""
+    status, printed, errors = outcome(code, tmp_path)
+    assert (status, set(printed.split()), errors) == (0, {"reported"}, "")
+
+
 def test_ctrl_c_under_the_threading_back_end_of_joblib(tmp_path):
     code = """
 import joblib
