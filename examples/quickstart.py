@@ -1,23 +1,23 @@
 """Measure state dependence in a real panel, and fit a simulated one beside its known truth."""
 
 import warnings
+from functools import partial
 
 import twosms
 
 
 def union_membership() -> None:
     data, formula = twosms.datasets.load_union(), "union ~ married + C(year)"
-    specifications = {
-        "One lag": (twosms.DynamicLogit, formula),
-        "Two lags": (twosms.DynamicLogit, f"{formula} + lag(union, 2)"),
-        "Benchmark": (twosms.RandomEffectsProbit, formula),
-    }
-    effects = {}
+    logit = partial(twosms.DynamicLogit.from_formula, data=data, entity="nr", time="year")
+    probit = twosms.RandomEffectsProbit.from_formula(formula, data, entity="nr", time="year")
     with warnings.catch_warnings():
         warnings.simplefilter("ignore", twosms.TwosmsWarning)  # the table repeats them
-        for name, (estimator, terms) in specifications.items():
-            model = estimator.from_formula(terms, data, entity="nr", time="year")
-            effects[name] = model.fit().average_effects()
+        results = {
+            "One lag": logit(formula).fit(),
+            "Two lags": logit(f"{formula} + lag(union, 2)").fit(),
+            "Benchmark": probit.fit(),
+        }
+        effects = {name: result.average_effects() for name, result in results.items()}
     print(twosms.compare(effects, digits=2))
 
 

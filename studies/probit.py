@@ -67,7 +67,7 @@ class Design:
         rest, cluster = LAWS[self.law](rng, n), np.arange(n) % (self.clusters or n)
         if self.clusters:
             rest = np.sqrt(2 / 3) * rest + np.sqrt(1 / 3) * rng.normal(size=n)[cluster]
-        for t in range(1, y.shape[1]):
+        for t in range(1, x.shape[1]):
             utility = index[:, t] + self.gamma * y[:, t - 1] + self.sigma * rest
             y[:, t] = utility > rng.normal(size=n)
 

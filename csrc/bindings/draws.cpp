@@ -92,7 +92,7 @@ class StepBuilder {
 
   private:
     template <class... Arrays>
-    [[nodiscard]] BoundStep bound(Step step, const Arrays&... others) const {
+    [[nodiscard]] BoundStep bound(Step&& step, const Arrays&... others) const {
         return {.step = std::move(step),
                 .active = plan_.active,
                 .arrays = py::make_tuple(rows_, weights_, unit_, others...)};
