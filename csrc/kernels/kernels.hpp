@@ -25,8 +25,9 @@ constexpr size_t padded(size_t count, size_t multiple = kPad) {
 struct ScoreRows {
     size_t count;
     size_t dim;
-    const double* exact;  ///< count x dim
-    const float* rough;   ///< the same rows, scaled so that their absolute values sum to one
+    const double* exact;        ///< count x dim
+    const float* rough;         ///< the same rows, scaled so that their absolute values sum to one
+    const double* column_size;  ///< what each column was first divided by, to that end
     const int32_t* coarse;
     const int32_t* fine;  ///< null if all are zero
     int64_t sign_of_zero;
@@ -169,10 +170,8 @@ struct Kernels {
     const char* name;
 
     /// sums[c] = sum of weight * sgn(row . candidate c), with the signs of the double-precision
-    /// products. Candidates are dim x kTile. The rough ones are divided by their first entry, which
-    /// saves a multiplication; its place holds their largest size, with that entry's sign.
-    void (*score_tile)(const ScoreRows& rows, const double* exact, const float* rough,
-                       int64_t* sums);
+    /// products. Candidates are dim x kTile, and so is the scratch space for their rough form.
+    void (*score_tile)(const ScoreRows& rows, const double* exact, float* rough, int64_t* sums);
 
     /// Adds to the sums as `score_tile` writes them, for many tiles and up to kUnrolledDim columns.
     /// The rough candidates are scaled so that the sign of any product beyond 2 in size is sure.

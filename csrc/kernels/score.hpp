@@ -32,6 +32,33 @@ inline void add_exact_block(const ScoreRows& rows, size_t first, size_t last, co
     }
 }
 
+/// Writes the candidates in single precision, each divided by its first entry, which saves a
+/// multiplication. That entry's place holds the candidate's largest size, with the entry's sign.
+/// If the division is not safe, the size is infinite, which puts every sign in doubt.
+inline void roughen(const ScoreRows& rows, const double* exact, float* rough) {
+    using Narrowed = float __attribute__((vector_size(kBytes / 2)));
+    for (size_t c = 0; c < kTile; c += kDoubles) {
+        const auto entry = [&](size_t j) {
+            return load<Doubles>(exact + j * kTile + c) * rows.column_size[j];
+        };
+        const auto size = [&](size_t j) {
+            return bits_as<Doubles>(bits_as<Longs>(entry(j)) & INT64_MAX);
+        };
+        const auto write = [&](size_t j, Doubles values) {
+            store(rough + j * kTile + c, __builtin_convertvector(values, Narrowed));
+        };
+        Doubles largest{};
+        for (size_t j = 0; j < rows.dim; ++j) largest = size(j) > largest ? size(j) : largest;
+
+        // A first entry near zero is raised by less than single precision can see.
+        const Doubles first = size(0) > 0x1p-30 * largest ? size(0) : 0x1p-30 * largest;
+        const Longs safe = (first > 1e-290) & (first < 1e290);
+        const Doubles factor = 1 / (entry(0) < 0 ? -first : first);
+        write(0, safe ? largest * factor : splat<Doubles>(__builtin_inf()));
+        for (size_t j = 1; j < rows.dim; ++j) write(j, safe ? entry(j) * factor : Doubles{});
+    }
+}
+
 /// Adds the block and returns true, unless a sign is in doubt. Dim is zero if it is not fixed.
 template <size_t Dim, bool Fine>
 bool add_rough_block(const ScoreRows& rows, size_t first, size_t last, const float* coefs,
@@ -86,13 +113,14 @@ bool add_rough_block(const ScoreRows& rows, size_t first, size_t last, const flo
 
 /// Dimensions up to Dim have a loop of their own, unrolled.
 template <size_t Dim>
-void score_tile(const ScoreRows& rows, const double* exact, const float* rough, int64_t* sums) {
+void score_tile(const ScoreRows& rows, const double* exact, float* rough, int64_t* sums) {
     if constexpr (Dim > 0) {
         if (rows.dim != Dim) {
             score_tile<Dim - 1>(rows, exact, rough, sums);
             return;
         }
     }
+    roughen(rows, exact, rough);
     const auto add =
         rows.fine != nullptr ? add_rough_block<Dim, true> : add_rough_block<Dim, false>;
     for (size_t c = 0; c < kTile; ++c) sums[c] = 0;

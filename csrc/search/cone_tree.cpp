@@ -26,8 +26,23 @@ struct Assessment {
     size_t loosest = 0;  // the open function whose least loss is furthest below its mean
 };
 
+/// The edge that gives a row its largest relative margin.
+Values clearest_edge(const Matrix& edges, Values row) {
+    size_t clearest = 0;
+    double most = 0;
+    for (size_t e = 0; e < edges.rows; ++e) {
+        if (const double margin = product_of(row, edges[e]).relative_margin(); margin > most) {
+            most = margin;
+            clearest = e;
+        }
+    }
+    return edges[clearest];
+}
+
+}  // namespace
+
 /// Finds how far t = part . b / |b0| ranges over a cone.
-class Ranges {
+class ConeTree::Ranges {
   public:
     void set_cone(const Matrix& edges, size_t free_column) {
         count_ = edges.rows;
@@ -69,21 +84,6 @@ class Ranges {
     Vector values_;
     Vector sizes_;
 };
-
-/// The edge that gives a row its largest relative margin.
-Values clearest_edge(const Matrix& edges, Values row) {
-    size_t clearest = 0;
-    double most = 0;
-    for (size_t e = 0; e < edges.rows; ++e) {
-        if (const double margin = product_of(row, edges[e]).relative_margin(); margin > most) {
-            most = margin;
-            clearest = e;
-        }
-    }
-    return edges[clearest];
-}
-
-}  // namespace
 
 class ConeTree::Search {
   public:

@@ -35,6 +35,7 @@ class ConeTree {
     Searched<Region> search(const Region& region, Best best, Work share, Meter& meter) const;
 
   private:
+    class Ranges;
     class Search;
 
     Matrix rows_;

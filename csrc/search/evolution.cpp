@@ -15,6 +15,18 @@ struct Landscape {
     double resolution;  // differences in fitness below this are no progress
 };
 
+/// Scales each point of a tile to unit length. A zero point stays as it is.
+void normalise_tile(std::span<double> tile) {
+    std::array<double, kTile> factors{};
+    for (size_t at = 0; at < tile.size(); at += kTile) {
+        for (size_t c = 0; c < kTile; ++c) factors[c] += tile[at + c] * tile[at + c];
+    }
+    for (double& factor : factors) factor = 1 / std::sqrt(factor > 0 ? factor : 1);
+    for (size_t at = 0; at < tile.size(); at += kTile) {
+        for (size_t c = 0; c < kTile; ++c) tile[at + c] *= factors[c];
+    }
+}
+
 /// One run of the strategy current-to-pbest/1 (Zhang and Sanderson 2009). It has no crossover,
 /// which would tie it to the axes.
 class Population {
@@ -23,17 +35,20 @@ class Population {
         : landscape_(landscape),
           random_(random),
           members_(size, start.size()),
-          trials_(size, start.size()),
           fitness_(size, -std::numeric_limits<double>::infinity()),
-          scores_(size) {
+          trials_(padded(size, kTile) / kTile, start.size() * kTile),
+          scratch_(trials_.cols) {
         // A penalty keeps the answer near the start. Without one it may lie anywhere.
         const double widest =
             (landscape.penalty ? 0.7 : 6) / std::sqrt(static_cast<double>(start.size()));
         for (size_t i = 0; i < size; ++i) {
             const double spread = widest * static_cast<double>(i) / static_cast<double>(size);
             for (size_t j = 0; j < start.size(); ++j) {
-                trials_[i][j] = start[j] + spread * random_.bell();
+                trial(i, j) = start[j] + spread * random_.bell();
             }
+        }
+        for (size_t i = size; i < padded(size, kTile); ++i) {  // spare places in the last tile
+            for (size_t j = 0; j < start.size(); ++j) trial(i, j) = trial(size - 1, j);
         }
         select();
     }
@@ -61,6 +76,9 @@ class Population {
     [[nodiscard]] Vector best_point() const { return to_vector(members_[best_]); }
 
   private:
+    /// Entry j of the point that challenges member i.
+    double& trial(size_t i, size_t j) { return trials_[i / kTile][j * kTile + i % kTile]; }
+
     void breed() {
         const size_t size = members_.rows;
         for (size_t i = 0; i < size; ++i) {
@@ -81,31 +99,50 @@ class Population {
             const double factor = 0.55 + 0.4 * static_cast<double>(more) * 0x1p-32;
             for (size_t j = 0; j < members_.cols; ++j) {
                 const double here = members_[i][j];
-                trials_[i][j] = here + factor * (members_[leader][j] - here + to[j] - from[j]);
+                trial(i, j) = here + factor * (members_[leader][j] - here + to[j] - from[j]);
             }
         }
     }
 
+    /// Replaces each member whose trial is at least as fit.
     void select() {
-        for (size_t i = 0; i < trials_.rows; ++i) normalise(trials_[i]);
-        landscape_.scorer(trials_, scores_);
-        for (size_t i = 0; i < trials_.rows; ++i) {
-            double fitness = static_cast<double>(scores_[i]) * landscape_.tick;
-            if (fitness < fitness_[i]) continue;
-            if (landscape_.penalty) fitness -= (*landscape_.penalty)(trials_[i]);
-            if (fitness < fitness_[i] || max_abs(trials_[i]) == 0) continue;
-            std::ranges::copy(trials_[i], members_[i].begin());
-            fitness_[i] = fitness;
-            if (fitness > fitness_[best_]) best_ = i;
+        for (size_t first = 0; first < members_.rows; first += kTile) {
+            const std::span tile = trials_[first / kTile];
+            normalise_tile(tile);
+            const std::array<Ticks, kTile> scores = landscape_.scorer.of_tile(tile, scratch_);
+
+            std::array<size_t, kTile> hopeful{};
+            size_t count = 0;  // gathered without a branch, which no processor could guess
+            for (size_t i = first; i < std::min(first + kTile, members_.rows); ++i) {
+                hopeful[count] = i;
+                count += static_cast<size_t>(worth(scores[i - first]) >= fitness_[i]);
+            }
+            for (const size_t i : std::span(hopeful).first(count)) {
+                challenge(i, worth(scores[i - first]));
+            }
         }
+    }
+
+    [[nodiscard]] double worth(Ticks score) const {
+        return static_cast<double>(score) * landscape_.tick;
+    }
+
+    void challenge(size_t i, double fitness) {
+        for (size_t j = 0; j < point_.size(); ++j) point_[j] = trial(i, j);
+        if (landscape_.penalty) fitness -= (*landscape_.penalty)(point_);
+        if (fitness < fitness_[i] || max_abs(point_) == 0) return;
+        for (size_t j = 0; j < point_.size(); ++j) members_[i][j] = trial(i, j);
+        fitness_[i] = fitness;
+        best_ = fitness > fitness_[best_] ? i : best_;
     }
 
     const Landscape& landscape_;
     Random random_;
     Matrix members_;
-    Matrix trials_;
     Vector fitness_;
-    std::vector<Ticks> scores_;
+    Matrix trials_;  // each row is a tile, as the scorer reads it
+    std::vector<float> scratch_;
+    Vector point_ = Vector(members_.cols);
     size_t best_ = 0;
 };
 

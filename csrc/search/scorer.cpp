@@ -48,24 +48,6 @@ void magnify(Values exact, Values column_size, std::span<float> rough) {
     }
 }
 
-/// Writes the rough form of a tile for `score_tile`.
-void roughen(Values exact, Values column_size, std::span<float> rough) {
-    const std::array<double, kTile> largest = largest_entries(exact, column_size);
-    std::array<double, kTile> factor{};
-    for (size_t c = 0; c < kTile; ++c) {
-        // A first entry near zero is raised by less than single precision can see.
-        const double first = std::max(std::abs(exact[c] * column_size[0]), 0x1p-30 * largest[c]);
-        factor[c] = std::copysign(safe_inverse(first), exact[c]);
-        rough[c] = factor[c] != 0 ? static_cast<float>(largest[c] * factor[c]) : HUGE_VALF;
-    }
-    for (size_t j = 1; j < column_size.size(); ++j) {
-        for (size_t c = 0; c < kTile; ++c) {
-            const double value = exact[j * kTile + c] * column_size[j] * factor[c];
-            rough[j * kTile + c] = factor[c] != 0 ? static_cast<float>(value) : 0;
-        }
-    }
-}
-
 }  // namespace
 
 Scorer::Scorer(MatrixView rows, std::span<const Ticks> weights, Counting counting)
@@ -108,6 +90,7 @@ ScoreRows Scorer::kernel_rows() const {
             .dim = exact_.cols,
             .exact = exact_.data.data(),
             .rough = rough_.data(),
+            .column_size = column_size_.data(),
             .coarse = coarse_.data(),
             .fine = fine_.empty() ? nullptr : fine_.data(),
             .sign_of_zero = counting_ == Counting::sign ? 0 : -1};
@@ -120,17 +103,20 @@ void Scorer::operator()(MatrixView candidates, std::span<Ticks> scores) const {
         score_many(candidates, scores);
         return;
     }
-    const ScoreRows rows = kernel_rows();
-    Vector exact(dim * kTile);
-    std::vector<float> rough(dim * kTile);
+    Vector tile(dim * kTile);
+    std::vector<float> scratch(tile.size());
     for (size_t first = 0; first < candidates.rows; first += kTile) {
-        write_tile(candidates, first, exact);
-        roughen(exact, column_size_, rough);
-        std::array<Ticks, kTile> sums{};
-        kernels().score_tile(rows, exact.data(), rough.data(), sums.data());
-        for (size_t c = 0; c < kTile && first + c < candidates.rows; ++c)
-            scores[first + c] = counted(sums[c]);
+        write_tile(candidates, first, tile);
+        const std::array<Ticks, kTile> sums = of_tile(tile, scratch);
+        std::copy_n(sums.begin(), std::min(kTile, candidates.rows - first), &scores[first]);
     }
+}
+
+std::array<Ticks, kTile> Scorer::of_tile(Values tile, std::span<float> scratch) const {
+    std::array<Ticks, kTile> sums{};
+    kernels().score_tile(kernel_rows(), tile.data(), scratch.data(), sums.data());
+    for (Ticks& sum : sums) sum = counted(sum);
+    return sums;
 }
 
 void Scorer::score_many(MatrixView candidates, std::span<Ticks> scores) const {

@@ -16,6 +16,9 @@ class Scorer {
     /// Writes one score for each row of `candidates`.
     void operator()(MatrixView candidates, std::span<Ticks> scores) const;
 
+    /// The scores of a tile: kTile candidates, stored by column. `scratch` has the tile's size.
+    [[nodiscard]] std::array<Ticks, kTile> of_tile(Values tile, std::span<float> scratch) const;
+
   private:
     void score_many(MatrixView candidates, std::span<Ticks> scores) const;
     [[nodiscard]] ScoreRows kernel_rows() const;
