@@ -67,7 +67,7 @@ class RandomEffectsProbit(PanelModel):
             normalize: False for the probit's own scale, True for β of unit norm, or the regressor
                 whose coefficient is ±1.
             rng: Has no effect, since nothing is drawn. Every model's fit takes it.
-            n_threads: By default, this process's share of the cores.
+            n_threads: By default one in a pool's task, and elsewhere all that the process may use.
             n_jobs: Has no effect, like rng.
             progress: Whether a long fit shows a progress bar.
         """
